@@ -81,5 +81,11 @@ def check(problem, solution):
     flights = pd.DataFrame({name: getattr(problem, name) for name in columns})
     operate = set(np.flatnonzero(problem.operate).tolist())
     return check_pairings(
-        rows, flights, operate, problem.bases, problem.rules, problem.cost_per_hour, problem.daily
+        rows,
+        flights,
+        operate,
+        problem.bases,
+        problem.rules,
+        problem.cost_per_hour,
+        daily=problem.daily,
     )

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from tfa_dist.pairing.network import NONE, pay_terms
-from tfa_dist.pairing.problem import Pairing, PairingProblem
+from tfa_dist.pairing.problem import Pairing, PairingProblem, deadhead_credit, uncovered_prices
 from tfa_dist.units import DAY, Floats, Ints, Mask
 
 
@@ -27,7 +27,7 @@ class Columns:
         pairing, duty, _ = taken = np.nonzero(steps != NONE)
         day, leg, deadhead = _decode(steps[taken], flights)
         departure, arrival = problem.departure[leg] + DAY * day, problem.arrival[leg] + DAY * day
-        ridden = problem.rules.deadhead_pay_share * (arrival - departure)
+        ridden = deadhead_credit(problem)[leg]
 
         worked = steps[:, :, 0] != NONE
         credit = np.zeros(worked.shape)
@@ -93,6 +93,11 @@ class Columns:
             pay_hours=pay_hours,
             cost=pay_hours * problem.cost_per_hour + problem.rules.hotel_cost * int(duty[-1]),
         )
+
+
+def total_cost(problem: PairingProblem, chosen: Columns) -> float:
+    """What `chosen` costs, with the price of the legs that it leaves uncovered."""
+    return chosen.cost.sum() + uncovered_prices(problem)[problem.operate & ~chosen.covered()].sum()
 
 
 def encode(day: Ints | int, leg: Ints | int, deadhead: Ints | bool, flights: int) -> Ints:

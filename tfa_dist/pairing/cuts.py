@@ -3,8 +3,7 @@
 import numpy as np
 
 from tfa_dist.pairing.generation import Generation
-from tfa_dist.pairing.polish import uncovered_prices
-from tfa_dist.pairing.problem import PairingProblem
+from tfa_dist.pairing.problem import PairingProblem, uncovered_prices
 from tfa_dist.pairing.relaxation import solve_relaxation
 from tfa_dist.units import Floats, Mask
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tfa_dist.pairing.fronts import Fronts, Label, empty_fronts, kernel, offer, read, write
+from tfa_dist.pairing.fronts import Fronts, Label, empty_fronts, inlined, kernel, offer, read, write
 from tfa_dist.pairing.network import NONE, Network, Steps, Terms
 from tfa_dist.units import Floats, Ints, Mask
 
@@ -36,6 +36,15 @@ class _Search(NamedTuple):
     landed: Fronts  # per flight: duties from the same origin that have got this far
     aboard: Floats  # [flight, slot, field of Label]
     boarded: Ints  # per flight, the number of labels aboard
+
+
+class _End(NamedTuple):
+    """A duty that stops. Its seat is the place of its last label in `aboard`."""
+
+    credit: float
+    tired: bool
+    legs: int
+    seat: int
 
 
 def find_duties(
@@ -159,27 +168,43 @@ def _board(network: Network, terms: Terms, search: _Search, flight: int, deadlin
 
 @kernel
 def _land(network: Network, terms: Terms, search: _Search, flight: int, deadline: float) -> None:
-    """Offer each crew aboard both to sit for another leg and to end its duty.
-
-    On a station's fronts, `via` is the crew's seat: its label's place in `aboard`. An ended duty
-    competes on its costs and on being tiring, and keeps its number of legs in `parent`.
-    """
+    """Offer each crew aboard both to sit for another leg and to end its duty."""
     aboard, sitting, ending = search.aboard, search.sitting, search.ending
-    station, weight = network.destination[flight], search.credit_weight
+    station = network.destination[flight]
     may_go_on = network.arrival[flight] + terms.connection < deadline
     for slot in range(search.boarded[flight]):
         label = read(aboard, flight, slot)
         if not offer(search.landed, flight, label):
             continue
-        rank, by_credit, by_time, flying, legs, _, _ = label
         seat = float(flight * aboard.shape[1] + slot)
-        if may_go_on and legs < terms.duty_legs and rank < sitting.cutoff[station]:
-            offer(sitting, station, Label(rank, by_credit, by_time, flying, legs, 0.0, seat))
-        by_credit = max(by_credit, by_time + terms.guarantee)
-        rank = weight * by_credit + (1 - weight) * by_time
-        if rank < ending.cutoff[station]:
-            tired = 1.0 if flying > terms.tiring_flying else 0.0
-            offer(ending, station, Label(rank, by_credit, by_time, tired, 0.0, legs, seat))
+        if may_go_on and label.used < terms.duty_legs and label.rank < sitting.cutoff[station]:
+            offer(sitting, station, _sitting_label(label, seat))
+        ended = _ending_label(label, seat, terms, search.credit_weight)
+        if ended.rank < ending.cutoff[station]:
+            offer(ending, station, ended)
+
+
+@inlined
+def _sitting_label(label: Label, seat: float) -> Label:
+    """A crew that waits for another leg, and remembers the seat that it came in."""
+    rank, by_credit, by_time, flying, legs, _, _ = label
+    return Label(rank, by_credit, by_time, load=flying, used=legs, parent=0.0, via=seat)
+
+
+@inlined
+def _ending_label(label: Label, seat: float, terms: Terms, credit_weight: float) -> Label:
+    """An ended duty competes only on its costs and on being tiring. `_end_of` reads it back."""
+    _, by_credit, by_time, flying, legs, _, _ = label
+    by_credit = max(by_credit, by_time + terms.guarantee)
+    rank = credit_weight * by_credit + (1 - credit_weight) * by_time
+    tired = 1.0 if flying > terms.tiring_flying else 0.0
+    return Label(rank, by_credit, by_time, load=tired, used=0.0, parent=legs, via=seat)
+
+
+@inlined
+def _end_of(label: Label) -> _End:
+    credit = label.by_credit - label.by_time
+    return _End(credit, tired=label.load > 0, legs=int(label.parent), seat=int(label.via))
 
 
 @kernel
@@ -189,15 +214,15 @@ def _record(
     """Write down the duties that have just landed with `flight` and won a place on the front."""
     station, seats = network.destination[flight], search.aboard.shape[1]
     for slot in range(search.ending.size[station]):
-        end = read(search.ending.labels, station, slot)
-        seat, duty = int(end.via), duties.span[first, 1]
+        end = _end_of(read(search.ending.labels, station, slot))
+        seat, duty = end.seat, duties.span[first, 1]
         if seat >= flight * seats and seat < (flight + 1) * seats and duty < len(duties.last):
             duties.span[first, 1] += 1
             duties.last[duty] = flight
-            duties.credit[duty] = end.by_credit - end.by_time
-            duties.tired[duty] = end.load > 0
+            duties.credit[duty] = end.credit
+            duties.tired[duty] = end.tired
             for position in range(terms.duty_legs - 1, -1, -1):
                 duties.steps[duty, position] = NONE
-                if position < end.parent:
+                if position < end.legs:
                     label = read(search.aboard, seat // seats, seat % seats)
                     duties.steps[duty, position], seat = int(label.via), int(label.parent)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tfa_dist.pairing.problem import PairingProblem
+from tfa_dist.pairing.problem import PairingProblem, deadhead_credit
 from tfa_dist.units import DAY, Floats, Ints, Mask
 
 Steps = NDArray[np.int32]
@@ -85,7 +85,7 @@ def unroll(problem: PairingProblem, flights: Mask) -> Network:
         np.searchsorted(departure, free + 60 * hours)
         for hours in (rules.min_rest_hours, max(rules.min_rest_hours, rules.long_rest_hours))
     )
-    ridden = rules.deadhead_pay_share * (arrival - departure)
+    ridden = deadhead_credit(problem)[leg]
     return Network(
         period=len(legs),
         leg=leg,

@@ -3,12 +3,12 @@
 import numpy as np
 from scipy import sparse
 
-from tfa_dist.pairing.columns import Columns
+from tfa_dist.pairing.columns import Columns, total_cost
 from tfa_dist.pairing.dive import dive
 from tfa_dist.pairing.generation import Generation
 from tfa_dist.pairing.master import add_columns, cover_model, run
 from tfa_dist.pairing.pricer import Pricer
-from tfa_dist.pairing.problem import PairingProblem
+from tfa_dist.pairing.problem import PairingProblem, uncovered_prices
 from tfa_dist.units import Floats, Mask
 
 _PATIENCE_PER_LEG = 5_000  # work without a gain
@@ -19,15 +19,6 @@ _RIVALS = 2  # per wasteful pairing
 _SMALL_LOSS = 5.0  # minutes of reduced cost that hardly count against a rival
 _MIP_COLUMNS = 1_000
 _MIP_NODES = 100
-
-
-def uncovered_prices(problem: PairingProblem) -> Floats:
-    return problem.flight_minutes + 60.0 * problem.rules.uncovered_leg_hours
-
-
-def total_cost(problem: PairingProblem, chosen: Columns) -> float:
-    """What `chosen` costs, with the price of the legs that it leaves uncovered."""
-    return chosen.cost.sum() + uncovered_prices(problem)[problem.operate & ~chosen.covered()].sum()
 
 
 def polish(

@@ -8,7 +8,7 @@ from tfa_dist.pairing.rules import Rules
 from tfa_dist.units import Floats, Ints, Mask
 
 _MOST_BASES = 6
-_BASE_SHARE = 0.1  # of the busiest station's departures
+_BASE_SHARE = 0.1  # of the legs to or from the busiest station
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,16 @@ class Pairing:
     deadheads: tuple[bool, ...]
     pay_hours: float
     cost: float
+
+
+def uncovered_prices(problem: PairingProblem) -> Floats:
+    """What each leg costs if no pairing operates it, in minutes of pay."""
+    return problem.flight_minutes + 60.0 * problem.rules.uncovered_leg_hours
+
+
+def deadhead_credit(problem: PairingProblem) -> Floats:
+    """The minutes of pay for riding each flight."""
+    return problem.rules.deadhead_pay_share * (problem.arrival - problem.departure)
 
 
 def default_bases(origin: Ints, destination: Ints, flyable: Mask) -> Ints:

@@ -23,19 +23,24 @@ def solve_relaxation(generation: Generation, work: float, anchor: Floats | None 
     master, limit = generation.master, generation.work + work
     proven = generation.problem.flight_minutes.astype(float)
     gap = _EXACT_GAP if master.exact else _ROUGH_GAP
-    proving = False
+
+    def converged() -> bool:
+        return not master.boxed and bool(proven @ master.demand >= (1 - gap) * master.value)
+
     while generation.work < limit:
-        priced = generation.prove(master.prices) if proving else generation.search(master.prices)
-        proven = _better(generation, proven, master.prices, priced.floor)
-        if proving and not len(priced.columns):
-            if priced.floor >= -TOLERANCE or not generation.strict:
-                return proven
-            generation.strict = False  # its fronts overflowed
+        priced = generation.search(master.prices)
         stalled = generation.gain(priced) < _STALLED
         generation.solve(priced.columns)
-        if not master.boxed and proven @ master.demand >= (1 - gap) * master.value:
+        if stalled and not (master.boxed or converged()) and generation.work < limit:
+            priced = generation.prove(master.prices)
+            proven = _better(generation, proven, master.prices, priced.floor)
+            if not len(priced.columns):
+                if priced.floor >= -TOLERANCE or not generation.strict:
+                    return proven
+                generation.strict = False  # its fronts overflowed
+            generation.solve(priced.columns)
+        if converged():
             return proven
-        proving = stalled and not proving and not master.boxed
     prices = master.prices if anchor is None else np.where(master.demand < 1, master.prices, anchor)
     return _mark_down(generation, prices, proven)
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tfa_dist.pairing.columns import Columns
+from tfa_dist.pairing.columns import Columns, total_cost
 from tfa_dist.pairing.dive import dive
 from tfa_dist.pairing.generation import Generation
-from tfa_dist.pairing.polish import close_gap, polish, total_cost, uncovered_prices
-from tfa_dist.pairing.problem import Pairing, PairingProblem
+from tfa_dist.pairing.polish import close_gap, polish
+from tfa_dist.pairing.problem import Pairing, PairingProblem, uncovered_prices
 from tfa_dist.pairing.relaxation import solve_relaxation
 from tfa_dist.units import Floats
 

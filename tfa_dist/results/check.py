@@ -184,7 +184,8 @@ def _pairing_faults(plan: Plan, flights: list[_Flight], profit: float) -> Iterat
             rows = pairings[(pairings.month == month) & (pairings.family == crew.family)]
             operate = {flight.leg.leg for flight in flown if flight.fleet.family == crew.family}
             bases = crew.bases or stated["bases"][crew.family]
-            found = check_pairings(rows, timetable, operate, bases, rules, crew.cost_per_hour, True)
+            pay = crew.cost_per_hour
+            found = check_pairings(rows, timetable, operate, bases, rules, pay, daily=True)
             yield from (f"{crew.family} in month {month}: {fault}" for fault in found.faults)
             uncovered |= {(month, leg) for leg in found.uncovered}
             cost, seen = cost + days * found.cost, seen + len(rows)

@@ -50,6 +50,7 @@ def check_pairings(
     bases: Collection[str],
     rules: Rules,
     cost_per_hour: float,
+    *,
     daily: bool,
 ) -> PairingCheck:
     """Check and cost `rows`, which are in flying order. `flights` is indexed by leg name.

@@ -11,7 +11,7 @@ from tfa_dist.pairing.problem import PairingProblem, default_bases
 from tfa_dist.pairing.rules import Rules
 from tfa_dist.pairing.solve import solve_pairings
 from tfa_dist.results.check_pairings import check_pairings
-from tfa_dist.results.pairing_tables import STEP_COLUMNS, steps
+from tfa_dist.results.pairing_tables import STEP_COLUMNS, cost_gap, steps
 from tfa_dist.settings import require_at_least
 
 
@@ -53,7 +53,7 @@ def pair_flights(
     )
 
     found = check_pairings(
-        pairings, timetable, set(flights.leg), bases, rules, cost_per_hour, False
+        pairings, timetable, set(flights.leg), bases, rules, cost_per_hour, daily=False
     )
     if found.faults or not np.isclose(found.cost, solution.cost):
         raise NoPlanError(f"The pairings failed tfa_dist's own check. {' '.join(found.faults[:5])}")
@@ -63,7 +63,7 @@ def pair_flights(
         "pay_hours": found.pay_hours,
         "cost": found.cost,
         "lower_bound": solution.bound,
-        "gap": max(found.cost - solution.bound, 0) / (found.cost or 1),
+        "gap": cost_gap(found.cost, solution.bound),
         "uncovered": list(found.uncovered),
         "uncovered_cost": found.uncovered_cost,
         "bases": bases,

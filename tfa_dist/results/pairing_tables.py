@@ -27,6 +27,10 @@ def steps(
     ]
 
 
+def cost_gap(cost: float, lower_bound: float) -> float:
+    return max(cost - lower_bound, 0) / (cost or 1)
+
+
 def with_pairings(plan: Plan, year: Year, crewed: Crewed) -> Plan:
     rows, costs, uncovered = [], [], []
     for month, chosen, model, crewing, legs in zip(
@@ -45,7 +49,7 @@ def with_pairings(plan: Plan, year: Year, crewed: Crewed) -> Plan:
 
     total = {name: float(table[name].sum()) for name in ("pay_hours", *money)}
     summary = total | {
-        "gap_to_lp": max(total["cost"] - total["lower_bound"], 0) / (total["cost"] or 1),
+        "gap_to_lp": cost_gap(total["cost"], total["lower_bound"]),
         "uncovered_legs": len(uncovered),
         "profit": crewed.profit,
         "bases": {
