@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from tests.pairing.cases import random_problem, timetable
+from tfa_dist.pairing import history
 from tfa_dist.pairing.history import Step, historical_prices
 from tfa_dist.pairing.solve import solve_pairings
 
@@ -45,6 +46,28 @@ def test_a_leg_that_must_be_covered_twice_is_free():
 def test_duties_and_days_are_given_or_inferred(back, cost):
     problem = timetable([(0, 1, 8, 2), (1, 0, 11, 2)], hotel_cost=50)
     assert historical_prices(problem, [[(0, False), back]]).sum() == pytest.approx(cost)
+
+
+@pytest.mark.parametrize("duty", [None, 1])
+def test_a_tight_connection_is_not_a_days_wait(duty):
+    problem = timetable([(0, 1, 8, 2), (1, 0, 10 + 25 / 60, 2)])
+    past = [Step(0, False, duty), Step(1, False, duty)]
+    assert historical_prices(problem, [past]).sum() == pytest.approx(400)
+
+
+@pytest.mark.parametrize("duties", [(None, None), (1, 2)])
+def test_a_slightly_short_rest_is_not_a_days_wait(duties):
+    # A rest of 9.75 hours, and away from 17:00 to 09:15.
+    problem = timetable([(0, 1, 18, 2), (1, 0, 7, 2)], away_pay_share=1)
+    past = [Step(leg, False, duty) for leg, duty in enumerate(duties)]
+    assert historical_prices(problem, [past]).sum() == pytest.approx(1625)
+
+
+def test_prices_are_optimal_duals_even_if_balancing_is_cut_short(monkeypatch):
+    monkeypatch.setattr(history, "_BALANCING_ITERATIONS", 1)
+    problem = timetable([(0, 1, 8, 1), (1, 0, 10, 1), (1, 0, 12, 1)])
+    prices = historical_prices(problem, [flown(0, 1), flown(0, 2)])
+    assert prices == pytest.approx([0, 400, 400], abs=1e-4)
 
 
 def test_a_connection_too_late_for_the_duty_is_an_overnight():

@@ -15,6 +15,9 @@ from tfa_dist.pairing.network import NONE, pay_terms
 from tfa_dist.pairing.problem import PairingProblem
 from tfa_dist.units import DAY, Floats, Ints
 
+_SHORTEST_REST = 0.75  # of the legal one; with less, the crew is taken to stay another day
+_BALANCING_ITERATIONS = 100_000
+
 
 class Step(NamedTuple):
     """A leg of a past pairing. A missing duty number or day is inferred from the times."""
@@ -49,9 +52,12 @@ def historical_prices(
 
 
 def _duties(problem: PairingProblem, pairing: list[Step]) -> list[list[int]]:
-    """The pairing's steps as a column has them, duty by duty."""
+    """The pairing's steps as a column has them, duty by duty.
+
+    A tight connection or a slightly short rest is likelier than a wait of 24 hours more.
+    """
     terms = pay_terms(problem)
-    rest = 60 * problem.rules.min_rest_hours + terms.debriefing + terms.briefing
+    on_ground, rest = terms.debriefing + terms.briefing, 60 * problem.rules.min_rest_hours
     duties: list[list[int]] = []
     start = landed = -math.inf
     for number, step in enumerate(pairing):
@@ -59,15 +65,15 @@ def _duties(problem: PairingProblem, pairing: list[Step]) -> list[list[int]]:
         day = step.day - 1 if problem.daily and step.day is not None else 0
         floating = problem.daily and step.day is None and number > 0
         if floating:
-            day = math.ceil((landed + terms.connection - departure) / DAY)
+            day = math.ceil((landed - departure) / DAY)
         if step.duty is not None:
             rested = number == 0 or step.duty != pairing[number - 1].duty
         else:
             too_long = arrival + DAY * day - start > terms.duty_span
-            rested = too_long or departure + DAY * day - landed >= rest
+            rested = too_long or departure + DAY * day - landed >= on_ground + rest
         if rested:
             if floating:
-                day = math.ceil((landed + rest - departure) / DAY)
+                day = math.ceil((landed + on_ground + _SHORTEST_REST * rest - departure) / DAY)
             start = departure + DAY * day
             duties.append([])
         duties[-1].append(int(encode(day, step.leg, step.deadhead, len(problem.origin))))
@@ -87,13 +93,14 @@ def _pad(pairings: list[list[list[int]]]) -> Ints:
 def _balanced_duals(cover: sparse.csr_array, cost: Floats, minutes: Floats) -> Floats:
     highs = cover_model(np.ones(len(minutes)), np.full(len(minutes), np.inf))
     add_columns(highs, cover, cost)
-    usage = np.array(run(highs).col_value)
+    vertex = run(highs)
+    usage = np.array(vertex.col_value)
     split = minutes * (cover.T @ (cost / (cover @ minutes))) / cover.sum(axis=0)
 
     # Duals are optimal if a pairing in use is priced at its cost, and a leg covered twice at 0.
     nearest = pdlp.QuadraticProgram()
     nearest.constraint_matrix = sparse.csc_matrix(cover)
-    nearest.constraint_lower_bounds = np.where(usage > 1e-6, cost, -np.inf)
+    nearest.constraint_lower_bounds = least = np.where(usage > 1e-6, cost, -np.inf)
     nearest.constraint_upper_bounds = cost
     nearest.variable_lower_bounds = np.zeros(len(minutes))
     nearest.variable_upper_bounds = np.where(cover.T @ usage > 1 + 1e-6, 0, np.inf)
@@ -101,7 +108,14 @@ def _balanced_duals(cover: sparse.csr_array, cost: Floats, minutes: Floats) -> F
     nearest.set_objective_matrix_diagonal(weight)
     nearest.objective_vector = -weight * split
     settings = solvers_pb2.PrimalDualHybridGradientParams(num_threads=1)
-    settings.termination_criteria.iteration_limit = 100_000
+    settings.termination_criteria.iteration_limit = _BALANCING_ITERATIONS
     accuracy = settings.termination_criteria.simple_optimality_criteria
     accuracy.eps_optimal_absolute = accuracy.eps_optimal_relative = 1e-9
-    return np.array(pdlp.primal_dual_hybrid_gradient(nearest, settings).primal_solution)
+    found = pdlp.primal_dual_hybrid_gradient(nearest, settings)
+    prices = np.array(found.primal_solution)
+    # Wherever PDLP stops, its point will do if it is an optimal dual. The vertex always is one.
+    if len(prices):
+        charged = cover @ prices
+        if np.allclose(charged, charged.clip(least, cost), atol=1e-6):
+            return prices
+    return np.array(vertex.row_dual)
