@@ -49,6 +49,12 @@ def test_an_overnight_pairing_is_paid_for_time_away_and_its_hotel():
     assert json.loads(json.dumps(asdict(solution)))["pairings"][0]["days"] == [1, 2]
 
 
+def test_a_leg_without_flight_time_or_guarantee_keeps_the_bound():
+    problem = timetable([(0, 1, 8, 2), (1, 0, 8, 2)], min_duty_pay_hours=0)
+    solution = solve_and_check(replace(problem, flight_minutes=np.array([0.0, 120.0])))
+    assert solution.bound == pytest.approx(2725 / 4)  # 27.25 hours away
+
+
 def test_a_crew_rides_home_on_another_familys_flight():
     problem = replace(timetable([(0, 1, 8, 4), (1, 0, 13, 4)]), operate=np.array([True, False]))
     (pairing,) = solve_and_check(problem).pairings

@@ -3,7 +3,9 @@
 import numpy as np
 
 from tfa_dist.pairing.generation import Generation
+from tfa_dist.pairing.network import pay_terms
 from tfa_dist.pairing.pricer import TOLERANCE
+from tfa_dist.pairing.problem import PairingProblem
 from tfa_dist.units import Floats
 
 _EXACT_GAP = 1e-7
@@ -72,7 +74,14 @@ def _better(generation: Generation, proven: Floats, prices: Floats, floor: float
     No reduced cost is below `floor`, and no pairing costs less than `least`. So the prices of a
     pairing's legs add up to at most 1 - floor / least times its cost.
     """
-    problem, demand = generation.problem, generation.master.demand
-    least = max(60 * problem.rules.min_duty_pay_hours, problem.flight_minutes[demand > 0].min())
+    demand = generation.master.demand
+    least = _least_pay(generation.problem)[demand > 0].min()
     scaled = prices * least / (least - floor)
     return scaled if scaled @ demand > proven @ demand else proven
+
+
+def _least_pay(problem: PairingProblem) -> Floats:
+    """What any pairing that operates a leg pays: a duty's credit, and the time away for it."""
+    terms = pay_terms(problem)
+    away = problem.arrival - problem.departure + terms.briefing + terms.debriefing
+    return np.maximum(np.maximum(problem.flight_minutes, terms.guarantee), terms.away_share * away)
