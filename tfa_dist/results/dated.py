@@ -1,12 +1,13 @@
 """Checked pairings for a table of dated flights, with no fleet plan behind it."""
 
+import warnings
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from tfa_dist.errors import InputError, NoPlanError
+from tfa_dist.errors import InputError, InputWarning, NoPlanError
 from tfa_dist.pairing.problem import PairingProblem, default_bases
 from tfa_dist.pairing.rules import Rules
 from tfa_dist.pairing.solve import solve_pairings
@@ -57,6 +58,15 @@ def pair_flights(
     )
     if found.faults or not np.isclose(found.cost, solution.cost):
         raise NoPlanError(f"The pairings failed tfa_dist's own check. {' '.join(found.faults[:5])}")
+    if found.uncovered and _hotels_may_outprice(rules, cost_per_hour):
+        warnings.warn(
+            f"At pair.cost_per_hour={cost_per_hour:g}, pairing.rules.hotel_cost="
+            f"{rules.hotel_cost:g} is {rules.hotel_cost / cost_per_hour:,.1f} pay hours a night, "
+            "so flights may be uncovered because that is cheaper than a hotel. Give both in one "
+            "currency, or raise pairing.rules.uncovered_leg_hours.",
+            InputWarning,
+            stacklevel=2,
+        )
     return pairings, {
         "status": "paired",
         "pairings": len(solution.pairings),
@@ -69,3 +79,10 @@ def pair_flights(
         "bases": bases,
         "rules": asdict(rules),
     }
+
+
+def _hotels_may_outprice(rules: Rules, cost_per_hour: float) -> bool:
+    """Whether the longest pairing's hotels take it past the price of an uncovered leg."""
+    hotels = rules.hotel_cost * (rules.max_duties - 1)
+    spare_hours = rules.uncovered_leg_hours - rules.away_pay_share * rules.max_away_hours
+    return cost_per_hour > 0 and hotels > max(spare_hours, 0) * cost_per_hour
