@@ -1,6 +1,7 @@
 """One run, from an instance to a checked plan."""
 
 import time
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -8,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from tfa_dist.cluster.runners import Runner, connect
-from tfa_dist.errors import InfeasibleError, NoPlanError
+from tfa_dist.errors import InfeasibleError, InputWarning, NoPlanError
 from tfa_dist.instance.diagnosis import diagnose
 from tfa_dist.instance.economics import build_year
 from tfa_dist.instance.reading import instance_from_tables
@@ -18,8 +19,10 @@ from tfa_dist.results.assemble import assemble
 from tfa_dist.results.check import check_plan
 from tfa_dist.results.plan import Plan
 from tfa_dist.settings import Cluster, Settings
+from tfa_dist.year.crewing import unpaid_families
 from tfa_dist.year.search import Job, Listener, News
 from tfa_dist.year.state import State
+from tfa_dist.year.verdicts import listing
 
 
 class _OutOfTimeError(Exception):
@@ -43,6 +46,14 @@ class Run:
         self._earlier_seconds = sum(self.state.seconds.values())
         with _blaming(settings):
             diagnose(self.year)
+        if settings.pairing != "off" and (unpaid := unpaid_families(self.year)):
+            warnings.warn(
+                f"crews.cost_per_hour is 0 for {listing(unpaid)}, so pairing={settings.pairing} "
+                "replaces their leg_fleets.crew_cost with pairings that pay nothing. "
+                "Give their hourly pay, or set pairing=off.",
+                InputWarning,
+                stacklevel=3,
+            )
 
     def search(self, runner: Runner, listen: Listener) -> None:
         deadline = self._started + (self.settings.time_limit or np.inf)

@@ -4,12 +4,14 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from tests.airlines import regional, shuttle, solve_here, tiny
 from tests.pairing.brute import all_pairings, least_cost
 from tests.truth import best_year, month_plans
-from tfa_dist import Rules, what_if
+from tfa_dist import InputWarning, Rules, instance_from_tables, what_if
+from tfa_dist.instance.crew_costs import with_historical_costs
 from tfa_dist.pairing.problem import PairingProblem
 
 RULES = Rules(max_duties=3, max_away_hours=72)
@@ -64,6 +66,104 @@ def test_the_integrated_plan_beats_fleet_first():
     assert set(integrated.assignment.fleet) == {"Small"}
     assert integrated.summary["pairing"]["profit"] == pytest.approx(120 * (16_000 - 400))
     assert integrated.summary["pairing"]["gap"] < 1e-5
+
+
+@pytest.mark.parametrize("barred_month", [1, 2])
+def test_months_that_differ_only_in_barred_types_get_their_own_cuts(barred_month):
+    legs, trunk, spur = ["ab", "bc", "cb", "ba"], ["ab", "ba"], ["bc", "cb"]
+    tables = {
+        "fleets": {
+            "fleet": ["Big", "Small"],
+            "family": ["Wide", "Narrow"],
+            "seats": 100,
+            "aircraft": 2,
+            "cost_per_hour": [1100, 1000],
+        },
+        "crews": {
+            "family": ["Wide", "Narrow"],
+            "crews": 5,
+            "cost_per_hour": [3000, 10],
+            "bases": "A",
+        },
+        "legs": {
+            "leg": legs,
+            "origin": list("ABCB"),
+            "destination": list("BCBA"),
+            "departure": ["06:00", "09:00", "11:00", "13:00"],
+            "arrival": ["08:00", "10:00", "12:00", "15:00"],
+            "months": "1-2",
+        },
+        "demand": {
+            "leg": legs * 2,
+            "month": np.repeat([1, 2], 4),
+            "demand": 100,
+            "fare": 100,
+            "cv": 0,
+            "frequency": 10,
+        },
+        "leg_fleets": [
+            *(
+                {"leg": leg, "fleet": f, "flight_minutes": 100}
+                for leg in trunk
+                for f in ("Big", "Small")
+            ),
+            *({"leg": leg, "fleet": "Small", "allowed": False} for leg in spur),
+            *(
+                {"leg": leg, "fleet": "Big", "month": barred_month, "allowed": False}
+                for leg in trunk
+            ),
+        ],
+    }
+    instance = instance_from_tables(**{name: pd.DataFrame(table) for name, table in tables.items()})
+    rules = Rules(deadhead_pay_share=1)
+    plan = solve_here(instance, pairing="benders", benders_gap=0, pairing_rules=rules)
+    # Wide's crew must reach the spur. It rides the trunk for 4 hours, or flies it in 10 / 3.
+    riding = 2 * 1100 + 6 * 3000 + 10 / 3 * 1000 + 4 * 10
+    flying = 16 / 3 * (1100 + 3000)
+    optimum = 10 * (2 * 40_000 - riding - flying)
+    found = plan.summary["pairing"]
+    assert (found["profit"], found["upper_bound"]) == pytest.approx((optimum, optimum))
+
+
+def one_family_with_a_fast_barred_type():
+    return shuttle(
+        fleets={"family": "Wide"},
+        crews={"family": ["Wide"], "crews": [1], "cost_per_hour": 1000, "bases": "A"},
+        leg_fleets={
+            "leg": ["out", "back"],
+            "fleet": "Small",
+            "flight_minutes": 40,
+            "allowed": False,
+        },
+    )
+
+
+def priced_by_one_round_trip(instance, rules):
+    unknown = {"month": None, "family": "", "duty": None, "day": None, "deadhead": False}
+    past = pd.DataFrame({"pairing": "1", "leg": ["out", "back"]} | unknown)
+    return with_historical_costs(instance, past, rules, "past.csv")[0].leg_fleets
+
+
+def test_a_barred_types_speed_leaves_no_gap():
+    instance, rules = one_family_with_a_fast_barred_type(), Rules(min_duty_pay_hours=0)
+    found = solve_here(instance, pairing="benders", pairing_rules=rules).summary["pairing"]
+    assert found["upper_bound"] == pytest.approx(240 * (11_000 - 1000))
+
+
+def test_a_barred_types_speed_does_not_price_past_pairings():
+    costs = priced_by_one_round_trip(
+        one_family_with_a_fast_barred_type(), Rules(min_duty_pay_hours=0)
+    )
+    assert costs.crew_cost[costs.fleet == "Big"].tolist() == pytest.approx([1000] * 24)
+
+
+def test_a_crew_cost_that_unpaid_pairings_replace_is_announced():
+    instance = shuttle(leg_fleets={"leg": ["out", "back"], "fleet": "Big", "crew_cost": 5000})
+    assert set(solve_here(instance).assignment.fleet) == {"Small"}
+    with pytest.warns(InputWarning, match="cost_per_hour is 0 for Wide, so pairing=benders"):
+        assert set(solve_here(instance, pairing="benders").assignment.fleet) == {"Big"}
+    with pytest.warns(InputWarning, match="cost_per_hour is 0 for Wide, so the new tables"):
+        priced_by_one_round_trip(instance, Rules())
 
 
 def test_a_leg_that_no_pairing_covers_is_named_and_priced():

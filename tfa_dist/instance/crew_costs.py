@@ -1,19 +1,20 @@
 """Empirical crew costs per leg, from an airline's past pairings (the paper's section 4.2)."""
 
+import warnings
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from tfa_dist.errors import InputError
+from tfa_dist.errors import InputError, InputWarning
 from tfa_dist.instance.economics import build_year
 from tfa_dist.instance.tables import Instance
 from tfa_dist.pairing.history import Step, historical_prices
 from tfa_dist.pairing.rules import Rules
 from tfa_dist.settings import Settings
 from tfa_dist.units import MONTHS
-from tfa_dist.year.crewing import pairing_problem
+from tfa_dist.year.crewing import pairing_problem, unpaid_families
 from tfa_dist.year.verdicts import listing
 
 _KEYS = ["leg", "fleet", "month"]
@@ -52,6 +53,15 @@ def with_historical_costs(
         )
 
     costs = pd.DataFrame(rows, columns=[*_KEYS, "new"]).astype({"month": "Int64", "new": float})
+    priced = set(instance.fleets.family[instance.fleets.fleet.isin(costs.fleet)])
+    if unpaid := [family for family in unpaid_families(year) if family in priced]:
+        warnings.warn(
+            f"crews.cost_per_hour is 0 for {listing(unpaid)}, so the new tables replace their "
+            "leg_fleets.crew_cost with prices that hold no pay. Give their hourly pay, and run "
+            "task=crew_costs again.",
+            InputWarning,
+            stacklevel=2,
+        )
     table = instance.leg_fleets.merge(costs.astype({"leg": "str", "fleet": "str"}), "outer", _KEYS)
     table["crew_cost"] = table.pop("new").fillna(table.crew_cost)
     return replace(instance, leg_fleets=table), costs.leg.nunique()

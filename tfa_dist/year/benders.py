@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from tfa_dist.errors import NoPlanError
 from tfa_dist.month.model import Cuts, Month
 from tfa_dist.month.relaxation import is_small
 from tfa_dist.pairing.cuts import benders_cut
+from tfa_dist.pairing.problem import PairingProblem
 from tfa_dist.settings import Settings
 from tfa_dist.units import Floats, Ints, Mask, relative_gap
 from tfa_dist.year.crewing import (
@@ -93,23 +93,24 @@ def _integrated(year: Year, month: int, cuts: Cuts) -> Month:
     return replace(model, profit=model.profit + year.crewing[month].empirical_cost - pay, cuts=cuts)
 
 
+def _best_case(
+    year: Year, settings: Settings, month: int, family: int, assignment: Ints
+) -> PairingProblem:
+    """A cut must hold for any assignment, so it assumes every seat and the fastest type."""
+    return replace(
+        pairing_problem(year, settings.pairing_rules, month, family, assignment),
+        flight_minutes=least_minutes(year, month, family),
+        deadhead=np.ones(len(assignment), dtype=bool),
+    )
+
+
 def _with_new_cuts(year: Year, team: Team, settings: Settings, state: Crewed) -> tuple[Cuts, ...]:
     families = range(len(year.families))
-    # A cut must hold for any assignment, so it assumes the best: every seat and the fastest type.
-    problems = [
-        [
-            replace(
-                pairing_problem(year, settings.pairing_rules, m, family, assignment),
-                flight_minutes=least_minutes(year, m, family),
-                deadhead=np.ones(len(assignment), dtype=bool),
-            )
-            for family in families
-        ]
+    arguments = [
+        [(_best_case(year, settings, m, b, assignment), _flyable(year, m, b)) for b in families]
         for m, assignment in enumerate(state.latest)
     ]
-    daily = solve_distinct(
-        team, problems, lambda p, m, b: partial(benders_cut, p, _flyable(year, m, b))
-    )
+    daily = solve_distinct(team, benders_cut, arguments)
     cuts = []
     for m, old in enumerate(state.cuts):
         rows = {(int(b), p.tobytes()): p for b, p in zip(old.family, old.prices, strict=True)}

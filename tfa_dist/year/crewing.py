@@ -12,11 +12,12 @@ from tfa_dist.month.solver import Candidate
 from tfa_dist.pairing.problem import PairingProblem
 from tfa_dist.pairing.rules import Rules
 from tfa_dist.pairing.solve import PairingSolution, solve_pairings
-from tfa_dist.units import Floats, Ints
+from tfa_dist.units import Floats, Ints, Mask
 from tfa_dist.year.model import Year
 from tfa_dist.year.team import Call, Team
 
 T = TypeVar("T")
+_Arguments = tuple[PairingProblem, *tuple[Mask, ...]]
 
 
 @dataclass(frozen=True)
@@ -31,10 +32,10 @@ def pair_months(
 ) -> list[CrewedMonth]:
     families = range(len(year.families))
     problems = [
-        [pairing_problem(year, rules, m, family, assignment) for family in families]
+        [(pairing_problem(year, rules, m, family, assignment),) for family in families]
         for m, assignment in enumerate(assignments)
     ]
-    solved = solve_distinct(team, problems, lambda problem, *_: partial(solve_pairings, problem))
+    solved = solve_distinct(team, solve_pairings, problems)
     crewed = []
     for month, crewing, assignment, pairings in zip(
         year.months, year.crewing, assignments, solved, strict=True
@@ -69,29 +70,41 @@ def pairing_problem(
 
 
 def least_minutes(year: Year, month: int, family: int) -> Floats:
-    """Each leg's flight time with the family's fastest type."""
-    minutes, own = year.crewing[month].flight_minutes, year.months[month].family == family
-    return minutes[:, own].min(axis=1) if own.any() else minutes.min(axis=1)
+    """Each leg's flight time with the family's fastest type that may fly it."""
+    model, minutes = year.months[month], year.crewing[month].flight_minutes
+    own = model.family == family
+    least = minutes.min(axis=1, where=model.allowed & own, initial=np.inf)
+    # No plan gives the family the other legs, but past pairings may operate them.
+    barred = minutes[:, own].min(axis=1) if own.any() else minutes.min(axis=1)
+    return np.where(np.isfinite(least), least, barred)
+
+
+def unpaid_families(year: Year) -> list[str]:
+    """The families that have an empirical crew cost, but no hourly pay to cost a pairing at."""
+    costed = {
+        family
+        for model, crewing in zip(year.months, year.crewing, strict=True)
+        for family in model.family[(model.allowed & (crewing.empirical_cost > 0)).any(axis=0)]
+    }
+    return [year.families[family] for family in sorted(costed) if year.pay[family] == 0]
 
 
 def solve_distinct(
-    team: Team,
-    problems: Sequence[Sequence[PairingProblem]],
-    work: Callable[[PairingProblem, int, int], Callable[[], T]],
+    team: Team, solve: Callable[..., T], arguments: Sequence[Sequence[_Arguments]]
 ) -> list[list[T]]:
-    """Answers by month and family. The largest problems start first; equal ones are solved once."""
-    distinct: dict[bytes, tuple[int, int]] = {}
-    for month, by_family in enumerate(problems):
-        for family, problem in enumerate(by_family):
-            distinct.setdefault(_key(problem, family), (month, family))
-    order = sorted(
-        distinct.items(), key=lambda item: -problems[item[1][0]][item[1][1]].operate.sum()
-    )
-    calls = [Call(m, work(problems[m][b], m, b), anywhere=True) for _, (m, b) in order]
-    answers = dict(zip((key for key, _ in order), team.run(calls), strict=True))
-    return [[answers[_key(p, b)] for b, p in enumerate(by_family)] for by_family in problems]
+    """`solve(*arguments[month][family])`. The largest start first; equal calls are made once."""
+    keys = [[_key(b, given) for b, given in enumerate(by_family)] for by_family in arguments]
+    distinct: dict[bytes, tuple[int, _Arguments]] = {}
+    for month, by_family in enumerate(arguments):
+        for key, given in zip(keys[month], by_family, strict=True):
+            distinct.setdefault(key, (month, given))
+    order = sorted(distinct, key=lambda key: -distinct[key][1][0].operate.sum())
+    largest_first = (distinct[key] for key in order)
+    calls = [Call(m, partial(solve, *given), anywhere=True) for m, given in largest_first]
+    answers = dict(zip(order, team.run(calls), strict=True))
+    return [[answers[key] for key in by_family] for by_family in keys]
 
 
-def _key(problem: PairingProblem, family: int) -> bytes:
-    arrays = (value for value in vars(problem).values() if isinstance(value, np.ndarray))
-    return family.to_bytes(4) + b"".join(array.tobytes() for array in arrays)
+def _key(family: int, arguments: _Arguments) -> bytes:
+    values = *vars(arguments[0]).values(), *arguments[1:]
+    return family.to_bytes(4) + b"".join(v.tobytes() for v in values if isinstance(v, np.ndarray))
