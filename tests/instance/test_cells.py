@@ -168,7 +168,12 @@ def test_what_is_not_a_set_of_months(cell):
 
 
 @pytest.mark.parametrize(
-    "cell", ["2026-01-31 19:55", "2026-01-31T20:55+01:00", "1/31/2026 7:55 PM", "31.01.26 19:55"]
+    "cell",
+    [
+        *("2026-01-31 19:55", "1/31/2026 7:55 PM", "31.01.26 19:55", "20260131T1955"),
+        *("2026-01-31T20:55+01:00", "31.01.2026 20:55+01:00", "2026-01-31 14:55:00 -0500"),
+        "2026-01-31T19:55:00.000Z",
+    ],
 )
 def test_dated_times(cell):
     assert dates.moment(cell, UNSETTLED) == datetime(2026, 1, 31, 19, 55)
@@ -178,6 +183,18 @@ def test_dated_times(cell):
 def test_a_dated_time_needs_both_parts(cell):
     with pytest.raises(UnreadableError, match="not a date with a time"):
         dates.moment(cell, UNSETTLED)
+
+
+def test_a_dated_time_with_a_point_is_ambiguous():
+    with pytest.raises(UnreadableError, match="ambiguous"):
+        dates.moment("2026-01-31 07.55", UNSETTLED)
+
+
+def test_a_range_that_became_one_month_is_a_guess():
+    for cell in ("3-Jan", "2026-01-03 00:00:00"):
+        assert "read as January alone" in dates.month_or_all(cell, UNSETTLED).cause
+    for cell in ("Mar-26", "2026-03-01", "2026-03-15"):
+        assert dates.month_or_all(cell, UNSETTLED) == 3
 
 
 def test_lists_of_names_read_back():

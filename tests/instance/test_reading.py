@@ -1,4 +1,5 @@
 import math
+import re
 
 import pandas as pd
 import pytest
@@ -94,9 +95,10 @@ def test_frames_are_read_like_files(tmp_path):
     assert_same(instance_from_tables(**text_frames()), read_tables(tmp_path))
 
 
-def test_an_instances_own_times_stay_minutes(tmp_path):
+@pytest.mark.parametrize("first", [755, 755.0])
+def test_an_instances_own_times_stay_minutes(tmp_path, first):
     tables = vars(read_tables(tmp_path))
-    edited = tables["legs"].assign(departure=[755, 5], arrival=[900, 1500])
+    edited = tables["legs"].assign(departure=[first, 5], arrival=[900, 1500])
     legs = instance_from_tables(**tables | {"legs": edited}).legs
     assert legs[["departure", "arrival"]].to_numpy().tolist() == [[755, 900], [5, 1500]]
 
@@ -107,9 +109,24 @@ def test_an_edited_instance_is_checked_again(tmp_path):
         instance_from_tables(**tables | {"legs": tables["legs"].assign(months=[(), (1,)])})
 
 
-def test_other_integer_times_in_a_frame_are_ambiguous():
+def test_an_edited_instance_with_a_gap_in_its_times(tmp_path):
+    tables = vars(read_tables(tmp_path))
+    legs = tables["legs"].assign(departure=pd.array([600, None], dtype="Int64"))
+    with pytest.raises(InputError, match="legs, row 3, column departure: the cell is empty"):
+        instance_from_tables(**tables | {"legs": legs})
+
+
+def test_an_edited_instance_with_months_as_text(tmp_path):
+    tables = vars(read_tables(tmp_path))
+    legs = tables["legs"].assign(months=[("1", "2"), ("Dec",)])
+    assert instance_from_tables(**tables | {"legs": legs}).legs.months.tolist() == [(1, 2), (12,)]
+
+
+@pytest.mark.parametrize("kind", [int, float, object])
+def test_other_whole_times_in_a_frame_are_ambiguous(kind):
     frames = text_frames()
     frames["legs"] = frames["legs"].assign(departure=[755, 1000], arrival=[900, 1200])
+    frames["legs"] = frames["legs"].astype({"departure": kind, "arrival": kind})
     with pytest.raises(InputError, match="755 can be 07:55 or minutes"):
         instance_from_tables(**frames)
 
@@ -140,6 +157,21 @@ def test_faulty_flights(tmp_path):
     (tmp_path / "flights.csv").write_text(FLIGHTS + "2,A,B,2026-02-01 09:00,2026-02-01 08:00\n")
     with pytest.raises(InputError, match=r"(?s)duplicate of row 3.*not after the departure"):
         read_flights(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("arrival", "cause"),
+    [("2027-02-01 08:00", "more than two days"), ("2026-02-01 10:00+02:00", "has an offset")],
+)
+def test_a_flight_with_an_odd_arrival(tmp_path, arrival, cause):
+    (tmp_path / "flights.csv").write_text(FLIGHTS.replace("2026-02-01 08:00", arrival))
+    with pytest.raises(InputError, match=f"1 problem .*\n.*row 3, column arrival: .*{cause}"):
+        read_flights(tmp_path)
+
+
+def test_flights_that_all_state_their_offsets(tmp_path):
+    (tmp_path / "flights.csv").write_text(re.sub(r"(:\d\d)", r"\1-05:00", FLIGHTS))
+    assert str(read_flights(tmp_path).departure[0]) == "2026-02-01 04:00:00"
 
 
 def test_pairings(tmp_path):

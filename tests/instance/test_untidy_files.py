@@ -9,6 +9,7 @@ import warnings
 from contextlib import suppress
 from datetime import date, time, timedelta
 
+import pandas as pd
 import pytest
 
 from tests.instance.samples import (
@@ -72,6 +73,11 @@ SAVED_AS = {
     "decimal commas": continental,
     "separator hint": lambda text: "sep=;\n" + text.replace(",", ";"),
     "all quoted": lambda text: rewritten(text, quoting=csv.QUOTE_ALL),
+    "padded quotes": lambda text: rewritten(text, quoting=csv.QUOTE_ALL).replace('",', '" , '),
+    "many empty rows on top": lambda text: ";;\n\n" * 100 + text.replace(",", ";"),
+    "a separator after each row": lambda text: (
+        text.replace(",", ";").replace("\n", ";\n").replace(";\n", "\n", 1)
+    ),
     "padded": lambda text: text.replace(",", "\xa0, "),
     "header in words": lambda text: with_header(text, lambda h: h.replace("_", " ").title()),
     "titles": lambda text: "Plan; fleet; legs\nExported:,today\n\n" + text,
@@ -114,10 +120,12 @@ def test_an_instances_legs_in_parquet_keep_their_minutes(tmp_path, clean):
     assert read_instance(tmp_path).legs.departure.tolist() == [100, 200]
 
 
-@pytest.mark.parametrize("cell", ["#N/A", "=B9*2"])
-def test_a_workbook_cell_without_a_value_does_not_become_a_default(tmp_path, cell):
+@pytest.mark.parametrize(
+    ("cell", "cause"), [("#N/A", "'#N/A'"), ("=B9*2", "the formula was never")]
+)
+def test_a_workbook_cell_without_a_value_does_not_become_a_default(tmp_path, cell, cause):
     demand = [*TYPED["Demand"][:-1], ["NAN", 12, 95, 185, cell]]
-    with pytest.raises(InputError, match=re.escape(f"sheet Demand, row 5, column cv: '{cell}'")):
+    with pytest.raises(InputError, match=f"sheet Demand, row 5, column cv: {cause}"):
         read_instance(write_workbook(tmp_path / "airline.xlsx", **TYPED | {"Demand": demand}))
 
 
@@ -175,13 +183,52 @@ def test_a_near_miss_of_an_optional_column(tmp_path, title):
     assert instance.fleets.turn_minutes.tolist() == [45, 45]
 
 
-@pytest.mark.parametrize("name", ["station", "leg_fleet", "transitions 2026"])
+@pytest.mark.parametrize(
+    "name", ["station", "leg_fleet", "legs_fleets", "fleet_legs", "transitions 2026"]
+)
 def test_a_near_miss_of_an_optional_table(tmp_path, name):
     with pytest.warns(InputWarning, match=f"{name}.csv: it was not read"):
         read_tables(tmp_path, **{name: "a,b\n"})
 
 
+@pytest.mark.parametrize("file", ["airports.csv", "airports.parquet", "airports.xlsx"])
+def test_an_optional_table_under_another_name(tmp_path, file):
+    stations = pd.DataFrame({"Station": ["NAN"], "UTC offset": [12]})
+    if file.endswith(".csv"):
+        stations.to_csv(tmp_path / file, sep=";", encoding="utf-16")
+    elif file.endswith(".parquet"):
+        stations.to_parquet(tmp_path / file)
+    else:
+        stations.to_excel(tmp_path / file)
+    with pytest.warns(
+        InputWarning, match=f"{file}.*: it was not read. If it is the table stations"
+    ):
+        read_tables(tmp_path)
+
+
+def test_an_optional_table_in_the_workbook_of_another(tmp_path):
+    write_workbook(tmp_path / "legs.xlsx", Sheet1=TYPED["Legs"], stations=[["a"]])
+    with pytest.warns(InputWarning, match="legs.xlsx, sheet stations: it was not read.* stations,"):
+        read_tables(tmp_path, legs=None)
+
+
+def test_rows_that_are_all_too_wide_are_doubted(tmp_path):
+    fleets = "fleet,family,seats,aircraft,cost_per_hour,turn_minutes\nWide,Long,300,1,12,000,\n"
+    with pytest.warns(InputWarning, match="row 2: .* may have shifted the columns"):
+        read_tables(tmp_path, fleets=fleets)
+
+
+def test_a_row_with_a_name_is_not_one_of_totals(tmp_path):
+    rows = "season,leg,fleet,allowed\nWIN,007,320,no\nSUM,NAN,320,no\n"
+    assert len(read_tables(tmp_path, leg_fleets=rows).leg_fleets) == 2
+    with pytest.warns(InputWarning, match="row 4: .* totals"):
+        read_tables(tmp_path, leg_fleets=rows + "Total,,,2\n")
+
+
 def test_other_files_are_left_alone(tmp_path, clean):
+    (tmp_path / "assignment.csv").write_text("month,leg,fleet\n1,007,320\n")
+    (tmp_path / "damaged.xlsx").touch()
+    (tmp_path / "damaged.parquet").touch()
     others = dict.fromkeys(["legs_old", "left_out", "flights", "notes"], "a,b\n")
     assert_same(read_tables(tmp_path, **others), clean)
 

@@ -16,6 +16,8 @@ from tfa_dist.instance.sources.sheet import MOST_BYTES
         ("fleets", ",180,", ",180.5,", "row 2, column seats: '180.5' is not a whole number"),
         ("fleets", ",180,", ",0,", "row 2, column seats: '0' is too small. Give 1 or more"),
         ("fleets", ",180,", ",1e999,", "row 2, column seats: '1e999' is not a whole number"),
+        ("fleets", ",180,", ",180¹,", "row 2, column seats: '180¹' is not a number"),
+        ("fleets", "12000", "12,000", "row 3: the row has 8 cells, and the header only 7"),
         ("fleets", "seats", "seat", "row 1: the column seats is missing. If 'seat' is that"),
         ("fleets", "turn_minutes", "Seats", "row 1: several columns are named seats"),
         ("crews", ",12,", ",-12,", "row 2, column crews: '-12' is negative"),
@@ -72,6 +74,30 @@ def test_alike_problems_are_folded(tmp_path):
 def test_an_ambiguous_number_is_named(tmp_path):
     fleets = "fleet;family;seats;aircraft;cost_per_hour\n320;NA;180;2;4.200\n"
     assert "'4.200' is ambiguous: it can mean 4.2 or 4200" in refusal(tmp_path, fleets=fleets)
+
+
+def test_all_tables_share_one_currency(tmp_path):
+    fleets, demand = CLEAN["fleets"].replace("12000", "$12000"), CLEAN["demand"]
+    found = refusal(tmp_path, fleets=fleets, demand=demand.replace("199", "€199"))
+    assert "demand.csv, row 3, column fare: '€199' is not in $" in found
+
+
+def test_a_title_in_percent(tmp_path):
+    demand = CLEAN["demand"].replace("cv", "CV (%)")
+    assert "column cv: '8' would mean 800%" in refusal(tmp_path, demand=demand.replace("0.25", "8"))
+    for cell in ("8%", "0.08"):
+        assert read_tables(tmp_path, demand=demand.replace("0.25", cell)).demand.cv[0] == 0.08
+
+
+def test_more_than_a_departure_a_day_is_doubted(tmp_path):
+    read_tables(tmp_path, demand=CLEAN["demand"].replace("199,,", "199,,29"))
+    with pytest.warns(InputWarning, match="row 3, column frequency: 30 departures .* February"):
+        read_tables(tmp_path, demand=CLEAN["demand"].replace("199,,", "199,,30"))
+
+
+def test_offsets_taken_for_day_marks_are_doubted(tmp_path):
+    with pytest.warns(InputWarning, match=r"takes 27\.1 hours\. Marks such as \+1 count days"):
+        read_tables(tmp_path, legs=CLEAN["legs"].replace("07:55,11:00", "07:55+1,11:00+2"))
 
 
 def test_times_that_look_local_are_doubted(tmp_path):

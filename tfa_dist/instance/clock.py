@@ -11,7 +11,7 @@ import pandas as pd
 from tfa_dist.instance.cells.times import time_text
 from tfa_dist.instance.problems import Problems, counted, quoted
 from tfa_dist.instance.records import Records
-from tfa_dist.instance.seasons import Season
+from tfa_dist.instance.seasons import Season, seasonal_name
 from tfa_dist.units import DAY, MONTHS
 
 RULES_YEAR = 2026  # fixed, so that the same files always give the same plan
@@ -54,11 +54,9 @@ def one_clock(
     local = stations is not None and bool(stations.rows)
     offsets = _offsets(stations, problems) if stations and local else defaultdict(lambda: UTC)
     timed = []
-    for *fields, origin, destination in legs.sound(
-        "leg", "departure", "arrival", "months", "origin", "destination"
-    ):
+    rows = legs.sound("leg", "origin", "destination", "departure", "arrival", "months")
+    for row, name, origin, destination, departure, arrival, months in rows:
         if not local or (origin in offsets and destination in offsets):
-            row, name, departure, arrival, months = fields
             ends = offsets[origin], offsets[destination]
             timed.append(_LocalLeg(row, name, departure, arrival, months, *ends))
     for leg in timed:
@@ -105,6 +103,9 @@ def _check_block(leg: _LocalLeg, source: str, local: bool, problems: Problems) -
         problems.fault(source, f"{cause}, more than two days", remedy, leg.row, "arrival")
     elif local:
         problems.doubt(source, cause, remedy, leg.row, "arrival")
+    elif leg.departure >= DAY:
+        remedy = "Marks such as +1 count days; for offsets from UTC, add a table of stations"
+        problems.doubt(source, cause, remedy, leg.row, "arrival")
     elif leg.arrival < DAY:
         remedy = "If the times are local, add a table of stations; if this is right, write +1"
         problems.doubt(source, cause, remedy, leg.row, "arrival")
@@ -115,18 +116,18 @@ def _steadiest_clock(legs: list[_LocalLeg]) -> Offsets:
     alike = Counter((leg.origin, leg.destination, leg.months) for leg in legs)
 
     def moved(clock: Offsets) -> int:
-        return sum(
-            count
-            for (origin, destination, months), count in alike.items()
-            if len(
-                {(origin[m - 1] - clock[m - 1], destination[m - 1] - clock[m - 1]) for m in months}
-            )
-            > 1
-        )
+        return sum(count for route, count in alike.items() if _moves(clock, *route))
 
     origins = Counter(leg.origin for leg in legs)
-    return min(
-        [UTC, *(clock for clock, _ in origins.most_common() if len(set(clock)) > 1)], key=moved
+    with_daylight_saving = (clock for clock, _ in origins.most_common() if len(set(clock)) > 1)
+    return min([UTC, *with_daylight_saving], key=moved)
+
+
+def _moves(clock: Offsets, origin: Offsets, destination: Offsets, months: tuple[int, ...]) -> bool:
+    """Whether fixed local times at either end differ between these months on the clock."""
+    return any(
+        len({end[month - 1] - clock[month - 1] for month in months}) > 1
+        for end in (origin, destination)
     )
 
 
@@ -143,6 +144,6 @@ def _report_moves(
     home = next((f"the local time of {name}" for name in offsets if offsets[name] == clock), "")
     cause = f"because of daylight saving, all times are now in {'UTC' if clock == UTC else home}"
     if split:
-        parts = " and ".join(season.name(split[0]) for season in seasons[split[0]])
+        parts = " and ".join(seasonal_name(split[0], season.months) for season in seasons[split[0]])
         cause += f", and {counted(len(split), 'leg')} had to be split by season, such as {parts}"
     problems.doubt(source, cause, "The results use these times and names")

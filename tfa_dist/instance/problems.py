@@ -18,6 +18,10 @@ class UnreadableError(Exception):
         super().__init__(cause)
         self.cause, self.remedy, self.row = cause, remedy, row
 
+    def in_file(self, path: object) -> InputError:
+        """The error for the user, where reading cannot go on to find more."""
+        return InputError(str(Remark(str(path), self.row, None, self.cause, self.remedy)))
+
 
 @dataclass(frozen=True)
 class Remark:

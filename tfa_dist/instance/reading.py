@@ -13,6 +13,7 @@ from tfa_dist.instance.schema import Table
 from tfa_dist.instance.seasons import Season, follow_legs, name_parts, split_legs
 from tfa_dist.instance.sources.files import Place, load, locate, places_in
 from tfa_dist.instance.sources.frames import frame_sheet
+from tfa_dist.instance.sources.unread import report_unread
 from tfa_dist.instance.tables import Instance
 from tfa_dist.units import DAYS_IN_MONTH
 
@@ -20,7 +21,9 @@ from tfa_dist.units import DAYS_IN_MONTH
 def read_instance(path: str | Path) -> Instance:
     """Read a folder of CSV, Parquet or xlsx tables, or one workbook with a sheet for each."""
     problems = Problems()
-    places = locate(schema.INSTANCE_TABLES, places_in(Path(path)), problems)
+    present = places_in(Path(path))
+    places = locate(schema.INSTANCE_TABLES, present, problems)
+    report_unread(schema.INSTANCE_TABLES, present, problems)
     tables = _read(schema.INSTANCE_TABLES, places, problems)
     seasons = _check(tables, problems)
     problems.report(str(path))
@@ -36,12 +39,12 @@ def instance_from_tables(**frames: pd.DataFrame) -> Instance:
     known = {table.name: table for table in schema.INSTANCE_TABLES}
     for name in sorted(frames.keys() - known.keys()):
         problems.fault(name, "there is no such table", f"Use one of {', '.join(known)}")
-    tables = {}
+    tables: dict[str, Records] = {}
     for name, table in known.items():
         try:
             if name in frames:
                 sheet = frame_sheet(name, frames[name], table)
-                tables[name] = parse_sheet(sheet, table, problems)
+                tables[name] = parse_sheet(sheet, table, tables.values(), problems)
             elif table.required:
                 problems.fault(name, "the table is missing", f"Pass it as {name}=")
         except UnreadableError as error:
@@ -81,12 +84,12 @@ def _read_one(path: Path, table: Table, problems: Problems) -> dict[str, Records
 def _read(
     tables: Sequence[Table], places: Mapping[str, Place], problems: Problems
 ) -> dict[str, Records]:
-    found = {}
+    found: dict[str, Records] = {}
     for table in tables:
         if place := places.get(table.name):
             try:
                 sheet = load(place, table, places.values(), problems)
-                found[table.name] = parse_sheet(sheet, table, problems)
+                found[table.name] = parse_sheet(sheet, table, found.values(), problems)
             except UnreadableError as error:
                 problems.fault(str(place), error.cause, error.remedy, error.row)
     return found

@@ -1,13 +1,13 @@
 """Parse a sheet's cells into values, and remember the row that each came from."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
 from tfa_dist.instance.cells import dates, kinds, numbers, times
-from tfa_dist.instance.cells.notation import Cell, Guess, Notation
+from tfa_dist.instance.cells.notation import UNCALCULATED, Cell, Guess, Notation
 from tfa_dist.instance.layout import Grid, find_grid
 from tfa_dist.instance.problems import Problems, UnreadableError, quoted
 from tfa_dist.instance.schema import Column, Table
@@ -22,6 +22,7 @@ class Records:
     source: str
     rows: list[int]
     columns: dict[str, list[Any]]
+    currency: str | None = None
 
     @classmethod
     def empty(cls, table: Table) -> "Records":
@@ -46,19 +47,23 @@ class Records:
         )
 
 
-def parse_sheet(sheet: Sheet, table: Table, problems: Problems) -> Records:
+def parse_sheet(
+    sheet: Sheet, table: Table, earlier: Iterable[Records], problems: Problems
+) -> Records:
+    """The earlier tables set the currency, if they show one."""
     grid = find_grid(sheet, table, problems)
     if table.required and not grid.rows:
         raise UnreadableError("there are no rows below the header", "Add the data")
-    notation = _notation(sheet, grid, table)
+    currency = next((records.currency for records in earlier if records.currency), None)
+    notation = _notation(sheet, grid, table, currency)
     columns = {
         column.name: _values(sheet.source, grid, column, notation, problems)
         for column in table.columns
     }
-    return Records(table, sheet.source, grid.rows, columns)
+    return Records(table, sheet.source, grid.rows, columns, notation.currency)
 
 
-def _notation(sheet: Sheet, grid: Grid, table: Table) -> Notation:
+def _notation(sheet: Sheet, grid: Grid, table: Table, currency: str | None) -> Notation:
     def cells(*wanted: kinds.Kind) -> set[Cell]:
         names = (column.name for column in table.columns if column.kind in wanted)
         return set().union(*(grid.columns.get(name, ()) for name in names))
@@ -67,12 +72,13 @@ def _notation(sheet: Sheet, grid: Grid, table: Table) -> Notation:
     clock_times = cells(kinds.TIME)
     return Notation(
         decimal_mark=numbers.decimal_mark(numerals, sheet.usual_decimal_mark),
-        currency=numbers.currency(numerals),
+        currency=currency or numbers.currency(numerals),
         compact_times=times.are_compact(clock_times),
         day_fractions=times.are_day_fractions(clock_times),
         day_first=dates.day_comes_first(
             cells(kinds.MONTH, kinds.MONTH_OR_ALL), cells(kinds.MOMENT)
         ),
+        with_offsets=dates.have_offsets(cells(kinds.MOMENT)),
         escaped=sheet.escaped,
     )
 
@@ -83,6 +89,7 @@ def _values(
     if column.name not in grid.columns:
         return [column.default] * len(grid.rows)
     cells = grid.columns[column.name]
+    notation = replace(notation, titled_percent="%" in numbers.plain(grid.titles[column.name]))
     # Columns repeat themselves, so each different cell is parsed once.
     outcomes = {cell: _outcome(cell, column, notation) for cell in set(cells)}
     values: list[Any] = [outcomes[cell] for cell in cells]
@@ -102,6 +109,10 @@ def _outcome(cell: Cell, column: Column, notation: Notation) -> object:
         if column.required:
             return UnreadableError("the cell is empty", f"Fill it in ({column.meaning})")
         return column.default
+    if cell == UNCALCULATED:
+        return UnreadableError(
+            "the formula was never calculated", "Open the file in a spreadsheet, and save it"
+        )
     try:
         value = column.kind.parse(cell, notation)
     except UnreadableError as error:

@@ -1,6 +1,6 @@
 """Give a leg whose times change during the year one row, and one name, for each season."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -17,21 +17,22 @@ class Season:
     arrival: int
     months: tuple[int, ...]
 
-    def name(self, leg: str) -> str:
-        return f"{leg}@{months_by_name(self.months)}"
-
 
 Parts = dict[str, dict[str, Season]]  # by the user's name for the leg, then by the new name
+
+
+def seasonal_name(leg: str, months: Iterable[int]) -> str:
+    return f"{leg}@{months_by_name(months)}"
 
 
 def name_parts(seasons: Mapping[str, list[Season]]) -> Parts:
     def free(name: str) -> str:
         return free(name + "_") if name in seasons else name
 
-    return {
-        leg: {free(season.name(leg)) if len(found) > 1 else leg: season for season in found}
-        for leg, found in seasons.items()
-    }
+    def name(leg: str, season: Season) -> str:
+        return free(seasonal_name(leg, season.months)) if len(seasons[leg]) > 1 else leg
+
+    return {leg: {name(leg, season): season for season in found} for leg, found in seasons.items()}
 
 
 def split_legs(legs: Records, parts: Parts) -> Records:

@@ -3,14 +3,17 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
+from datetime import timedelta
 
 import pandas as pd
 
-from tfa_dist.instance.cells.dates import months_text
+from tfa_dist.instance.cells.dates import MONTH_NAMES, months_text
 from tfa_dist.instance.cells.numbers import plain
+from tfa_dist.instance.clock import LONGEST_BLOCK
 from tfa_dist.instance.problems import Problems, quoted
 from tfa_dist.instance.records import Records
 from tfa_dist.instance.spelling import simplified
+from tfa_dist.units import DAYS_IN_MONTH
 
 PROBABILITY_TOLERANCE = 1e-6
 
@@ -26,6 +29,8 @@ def check_instance(tables: Mapping[str, Records], problems: Problems) -> None:
             _check_demand_given(legs, demand, problems)
         if crews := tables.get("crews"):
             _check_bases(crews, legs, problems)
+    if demand := tables.get("demand"):
+        _check_frequencies(demand, problems)
     if transitions := tables.get("transitions"):
         _check_transitions(transitions, problems)
     if availability := tables.get("availability"):
@@ -68,6 +73,9 @@ def check_flight_times(flights: Records, problems: Problems) -> None:
         if arrival <= departure:
             cause = f"the arrival, {arrival}, is not after the departure, {departure}"
             problems.fault(flights.source, cause, "Give both on one clock", row, "arrival")
+        elif arrival - departure > timedelta(minutes=LONGEST_BLOCK):
+            cause = f"from {departure} to {arrival}, the flight takes more than two days"
+            problems.fault(flights.source, cause, "Check the dates", row, "arrival")
 
 
 def _check_references(records: Records, tables: Mapping[str, Records], problems: Problems) -> None:
@@ -128,6 +136,16 @@ def _check_demand_given(legs: Records, demand: Records, problems: Problems) -> N
                 row,
                 "months",
             )
+
+
+def _check_frequencies(demand: Records, problems: Problems) -> None:
+    """The daily schedule gives a leg an aircraft once a day."""
+    most = DAYS_IN_MONTH | {2: 29}  # the figures may be those of a leap year
+    for row, month, frequency in demand.sound("month", "frequency"):
+        if frequency > most[month]:
+            cause = f"{frequency:g} departures are more than one a day in {MONTH_NAMES[month - 1]}"
+            remedy = "Count one month only, and give each departure of the day its own leg"
+            problems.doubt(demand.source, cause, remedy, row, "frequency")
 
 
 def _check_transitions(transitions: Records, problems: Problems) -> None:

@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Collection, Iterable
-from contextlib import suppress
-from datetime import UTC, date, datetime, timedelta
+from datetime import date, datetime, timedelta
 
 import pandas as pd
 
 from tfa_dist.instance.cells.notation import Cell, Guess, Notation
 from tfa_dist.instance.cells.numbers import plain
-from tfa_dist.instance.cells.times import time_of_day
+from tfa_dist.instance.cells.times import time_of_day, utc_offset
 from tfa_dist.instance.problems import UnreadableError, quoted, ranges, runs
 from tfa_dist.units import MONTHS
 
@@ -29,6 +28,9 @@ _NUMBERED_MONTH = re.compile(
 )
 _NAMED_MONTH = re.compile(r"[\d ./-]*([a-z]+)[\d ,./'-]*")
 _DAY_AND_NAME = re.compile(r"(\d\d?)[-. ]+([a-z]+)|([a-z]+)[-. ]+(\d\d?)")
+_COMPACT_DATE = re.compile(r"^(\d{4})(\d\d)(\d\d)(?=[ t])")
+_TIME_AND_OFFSET = re.compile(r"(?P<time>.*?) ?(?P<offset>z|utc|(?:utc)?[+-][\d:]+)?")
+_AS_MOMENT = "Write it like 2026-01-31 07:55"
 
 
 def month(cell: Cell, notation: Notation) -> int:
@@ -48,7 +50,19 @@ def month(cell: Cell, notation: Notation) -> int:
 
 
 def month_or_all(cell: Cell, notation: Notation) -> object:
-    return pd.NA if plain(cell).lower() == "all" else month(cell, notation)
+    text = plain(cell).lower()
+    if text == "all":
+        return pd.NA
+    found, dated = month(cell, notation), _date(text, notation)
+    # The first day is the usual way to write a month as a date.
+    if len(_range_turned_date(text)) > 1 and not (dated and dated[0].day == 1):
+        return Guess(
+            found,
+            f"{quoted(cell)} looks like a range that a spreadsheet turned into a date, "
+            f"and was read as {MONTH_NAMES[found - 1]} alone",
+            "Give each month a row of its own, with its number or name",
+        )
+    return found
 
 
 def month_set(cell: Cell, notation: Notation) -> tuple[int, ...] | Guess:
@@ -82,20 +96,29 @@ def months_by_name(months: Iterable[int]) -> str:
 
 def moment(cell: Cell, notation: Notation) -> datetime:
     """A date and a time. One that states its offset is moved to UTC."""
-    text = plain(cell)
-    found = None
-    with suppress(ValueError, OverflowError):
-        stated = datetime.fromisoformat(text)
-        found = stated.astimezone(UTC).replace(tzinfo=None) if stated.tzinfo else stated
-    dated = _date(text.lower(), notation)
-    if dated and dated[1] and not found:
-        midnight = datetime.combine(dated[0], datetime.min.time())
-        found = midnight + timedelta(minutes=time_of_day(dated[1], notation))
-    if found is None or len(text) <= len("2026-01-31") or not 1900 < found.year < 2200:
+    dated = _date(_COMPACT_DATE.sub(r"\1-\2-\3", plain(cell).lower()), notation)
+    timed = _TIME_AND_OFFSET.fullmatch(dated[1]) if dated and dated[1] else None
+    if not dated or not timed or not 1900 < dated[0].year < 2200:
+        raise UnreadableError(f"{quoted(cell)} is not a date with a time", _AS_MOMENT)
+    offset = timed["offset"]
+    if notation.with_offsets not in (None, bool(offset)):
         raise UnreadableError(
-            f"{quoted(cell)} is not a date with a time", "Write it like 2026-01-31 07:55"
+            f"{quoted(cell)} has {'an' if offset else 'no'} offset from UTC, unlike other times",
+            "Give every time its offset, or none",
         )
-    return found
+    try:
+        minutes = time_of_day(timed["time"], notation)
+    except UnreadableError as error:
+        raise UnreadableError(error.cause, _AS_MOMENT) from None
+    lead = utc_offset(offset, notation) if offset else 0
+    return datetime.combine(dated[0], datetime.min.time()) + timedelta(minutes=minutes - lead)
+
+
+def have_offsets(moments: Collection[Cell]) -> bool:
+    """Whether most of the dated times state an offset from UTC."""
+    ends = (re.split("[ t]", plain(cell).lower(), maxsplit=1)[1:] for cell in moments)
+    times = filter(None, (_TIME_AND_OFFSET.fullmatch("".join(end)) for end in ends))
+    return sum(bool(time["offset"]) for time in times) > len(moments) / 2
 
 
 def day_comes_first(months: Collection[Cell], moments: Collection[Cell]) -> bool | None:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 # Whole numbers, times and dates reach the parsers as text. Only a fraction that its source stores
 # as a number stays one, because its decimal mark is beyond doubt.
 Cell = str | float
+UNCALCULATED = "=(never calculated)"  # stands for a formula that has no value
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,8 @@ class Notation:
     compact_times: bool = False
     day_fractions: bool = False
     day_first: bool | None = None
+    with_offsets: bool | None = None
+    titled_percent: bool = False  # of one column
     escaped: bool = False
 
 

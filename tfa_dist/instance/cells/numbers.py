@@ -29,7 +29,7 @@ def number(cell: Cell, notation: Notation) -> float:
         raise UnreadableError(
             f"{quoted(cell)} is not a number", "Write a finite number, without words or units"
         )
-    if any(sign != notation.currency for sign in _CURRENCY.findall(cell)):
+    if any(sign != notation.currency for sign in _CURRENCY.findall(plain(cell))):
         raise UnreadableError(
             f"{quoted(cell)} is not in {notation.currency}, as other amounts are",
             "Give all money in one currency",
@@ -49,7 +49,14 @@ def share(cell: Cell, notation: Notation) -> float:
     """A number that may be written as a percentage."""
     if isinstance(cell, str) and cell.endswith("%") and _readings(cell[:-1]):
         return number(cell[:-1], notation) / 100
-    return number(cell, notation)
+    value = number(cell, notation)
+    # The title cannot just scale its column: a spreadsheet stores the 8% that it shows as 0.08.
+    if notation.titled_percent and value > 1:
+        raise UnreadableError(
+            f"{quoted(cell)} would mean {value:.0%}, though the column's title has a % sign",
+            "Write the sign in each cell, as in 8%, or a fraction, as in 0.08",
+        )
+    return value
 
 
 def whole_number(cell: Cell, notation: Notation) -> int:
@@ -76,7 +83,8 @@ def currency(cells: Collection[str]) -> str | None:
 def plain(cell: Cell) -> str:
     """Text with full-width characters, odd spaces and dashes replaced by those of ASCII."""
     text = str(cell)
-    if text.isascii():
+    # Normalising would make a digit of the footnote mark in 180¹.
+    if text.isascii() or "No" in map(unicodedata.category, set(text)):
         return text
     return re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", text))
 

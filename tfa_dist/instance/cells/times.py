@@ -10,13 +10,19 @@ from tfa_dist.instance.cells.numbers import plain
 from tfa_dist.instance.problems import UnreadableError, quoted
 from tfa_dist.units import DAY
 
-_DAY_MARK = re.compile(r"(.*?[^ (]) ?\(?([+-]) ?(\d)d?\)?")
+_DAY_MARK = re.compile(r"(?P<time>.*?[^ (]) ?\(?(?P<sign>[+-]) ?(?P<days>\d)d?\)?")
 # A spreadsheet keeps a date with every time. The timetable repeats daily, so it means nothing.
 _DATE = re.compile(r"^\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[ t]")
-_CLOCK = re.compile(r"(\d\d?)(?:[:h](\d\d)(?::(\d\d(?:\.\d+)?))?)? ?(?:([ap])\.? ?m?\.?)?")
+_CLOCK = re.compile(
+    r"(?P<hour>\d\d?)(?:[:h](?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?)?"
+    r" ?(?:(?P<half>[ap])\.? ?m?\.?)?"
+)
 _COMPACT = re.compile(r"\d{3,4}")
 _FRACTION = re.compile(r"[01](?:[.,]\d+)?")
-_OFFSET = re.compile(r"([+-]?)(?:(\d\d?)([.,]\d+)?|(\d\d?):(\d\d)(?::00)?|(\d\d)(\d\d))")
+_OFFSET = re.compile(
+    r"(?P<sign>[+-]?)(?P<hours>\d\d?)"
+    r"(?:(?P<fraction>[.,]\d+)|(?::|(?<=\d\d))(?P<minutes>\d\d)(?::00)?)?"
+)
 _AS_CLOCK = "Write it as HH:MM, such as 07:55, with +1 for the next day"
 
 
@@ -24,7 +30,7 @@ def time_of_day(cell: Cell, notation: Notation) -> int:
     """Minutes after midnight. They fall outside the day only if the cell says so."""
     text, days = _DATE.sub("", plain(cell).lower()), 0
     if marked := _DAY_MARK.fullmatch(text):
-        text, days = marked[1], int(marked[2] + marked[3])
+        text, days = marked["time"], int(marked["sign"] + marked["days"])
     minutes: float | None
     if notation.day_fractions and _FRACTION.fullmatch(text):
         minutes = float(text.replace(",", ".")) * DAY
@@ -58,10 +64,9 @@ def utc_offset(cell: Cell, notation: Notation) -> int:
     """Minutes ahead of UTC."""
     text = re.sub(r"^(utc|gmt|z)| ", "", plain(cell).lower().lstrip("'")) or "0"
     if found := _OFFSET.fullmatch(text):
-        sign, *parts = found.groups()
-        hours, fraction = parts[0] or parts[2] or parts[4], (parts[1] or "0").replace(",", ".")
-        past = float(fraction) * 60 + int(parts[3] or parts[5] or 0)
-        minutes = (int(hours) * 60 + int(past)) * (-1 if sign == "-" else 1)
+        fraction = float((found["fraction"] or "0").replace(",", "."))
+        past = fraction * 60 + int(found["minutes"] or 0)
+        minutes = (int(found["hours"]) * 60 + int(past)) * (-1 if found["sign"] == "-" else 1)
         if past in (0, 15, 30, 45) and -12 * 60 <= minutes <= 14 * 60:
             return minutes
     raise UnreadableError(
@@ -100,7 +105,8 @@ def _minutes(text: str) -> float | None:
     found = _CLOCK.fullmatch(text)
     if not found:
         return None
-    hour, minute, second, half = int(found[1]), int(found[2] or 0), float(found[3] or 0), found[4]
+    hour, minute = int(found["hour"]), int(found["minute"] or 0)
+    second, half = float(found["second"] or 0), found["half"]
     if hour > (12 if half else 47) or minute >= 60 or second >= 60:
         return None
     if half:

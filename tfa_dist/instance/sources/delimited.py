@@ -30,15 +30,24 @@ def delimited_sheet(source: str, text: str, table: Table) -> Sheet:
 
 def _columns_found(text: str, separator: str, table: Table) -> int:
     found = 0
-    for line in islice(io.StringIO(text[:100_000], newline=""), HEADER_WITHIN):
+    lines = io.StringIO(text[:100_000], newline="")
+    filled = (line for line in lines if line.strip(_SEPARATORS + '" \r\n'))
+    for line in islice(filled, HEADER_WITHIN):
         with suppress(csv.Error):
             found = max(found, known_columns(next(csv.reader([line], delimiter=separator)), table))
     return found
 
 
+def _without_spaces_after_quotes(text: str, separator: str) -> str:
+    """The csv module skips spaces before a quoted value, but refuses them after it."""
+    if '" ' not in text:
+        return text
+    return re.sub(rf'(?<![^{separator}\r\n])( *"(?:[^"]++|"")*+") *', r"\1", text)
+
+
 def _rows(text: str, separator: str) -> Iterator[Row]:
     # Strict, or a stray quote would silently swallow the rows below it.
-    lines = io.StringIO(text, newline="")
+    lines = io.StringIO(_without_spaces_after_quotes(text, separator), newline="")
     rows_read = 0
     try:
         for row in csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True):

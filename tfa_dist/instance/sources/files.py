@@ -59,7 +59,7 @@ def places_in(path: Path) -> list[Place]:
             raise InputError(f"{path} is neither a folder of tables nor an xlsx workbook.")
         return [Place(path, name) for name in Workbook(path.name, file_content(path)).sheet_names()]
     except UnreadableError as error:
-        raise InputError(f"{path}: {error.cause}. {error.remedy}.") from None
+        raise error.in_file(path) from None
     except (OSError, ValueError) as error:
         raise InputError(f"{path} cannot be opened: {error}.") from None
 
@@ -75,8 +75,8 @@ def locate(tables: Sequence[Table], places: list[Place], problems: Problems) -> 
         elif found:
             cause = f"the table is given more than once, as {' and '.join(map(str, found))}"
             problems.fault(table.name, cause, "Keep one")
-        else:
-            _report_absent(table, strangers, problems)
+        elif table.required:
+            _report_missing(table, strangers, problems)
     return located
 
 
@@ -105,18 +105,13 @@ def file_content(path: Path) -> bytes:
         ) from None
 
 
-def _report_absent(table: Table, strangers: dict[str, Place], problems: Problems) -> None:
-    similar = near_miss(table.name, strangers)
-    if table.required:
-        remedy = f"Add {table.name}.csv, or a workbook or a sheet of that name"
-        if similar:
-            remedy = f"If {strangers[similar]} is that table, name it {table.name}"
-        elif books := [p for p in strangers.values() if p.path.suffix in WORKBOOK and not p.sheet]:
-            remedy += f". If {books[0]} holds all the tables, give its path, not the folder's"
-        problems.fault(table.name, "the table is missing", remedy)
-    elif similar and not simplified(similar).startswith(("legs", "fleets")):
-        remedy = f"If it is the table {table.name}, give it that name"
-        problems.doubt(str(strangers[similar]), "it was not read", remedy)
+def _report_missing(table: Table, strangers: dict[str, Place], problems: Problems) -> None:
+    remedy = f"Add {table.name}.csv, or a workbook or a sheet of that name"
+    if similar := near_miss(table.name, strangers):
+        remedy = f"If {strangers[similar]} is that table, name it {table.name}"
+    elif books := [p for p in strangers.values() if p.path.suffix in WORKBOOK and not p.sheet]:
+        remedy += f". If {books[0]} holds all the tables, give its path, not the folder's"
+    problems.fault(table.name, "the table is missing", remedy)
 
 
 def _text(place: Place, content: bytes, neighbours: Collection[Place], problems: Problems) -> str:

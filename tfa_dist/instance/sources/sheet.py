@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from decimal import Decimal
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,13 @@ HEADER_WITHIN = 100  # rows
 Row = Sequence[Cell]
 
 
+class Merge(NamedTuple):
+    """Cells that show as one. Only the first holds the value."""
+
+    rows: range  # by number, from 1
+    columns: range  # by position, from 0
+
+
 @dataclass(frozen=True)
 class Sheet:
     """Rows from the very first, titles and empty ones included, so that their numbers hold."""
@@ -30,6 +38,7 @@ class Sheet:
     rows: Iterable[Row]
     usual_decimal_mark: str | None
     escaped: bool  # whether text can carry the apostrophe that disarms a formula
+    merges: Sequence[Merge] = ()
 
 
 def as_cell(value: object) -> Cell:

@@ -1,25 +1,30 @@
 """Excel workbooks."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import date, datetime, time
 from io import BytesIO
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from python_calamine import CalamineWorkbook
 
+from tfa_dist.instance.cells.notation import UNCALCULATED, Cell
 from tfa_dist.instance.problems import UnreadableError
-from tfa_dist.instance.sources.sheet import MOST_BYTES, MOST_CELLS, Sheet, as_cell, too_large
+from tfa_dist.instance.sources.sheet import MOST_BYTES, MOST_CELLS, Merge, Sheet, as_cell, too_large
 
 _MOST_UNPACKED_BYTES = 4 * MOST_BYTES
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\b[^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 _CELL = rb'<(?:\w+:)?c\b(?=[^>]*?\br="([A-Z]+)(\d+)")'
 _ERROR_CELL = re.compile(_CELL + rb'[^>]*\bt="e"[^>]*(?<!/)>.*?<(?:\w+:)?v>([^<]*)', re.DOTALL)
 _UNCALCULATED_CELL = re.compile(
-    _CELL + rb'(?![^>]*\bt="str")[^>]*><f\b[^>]*(?<!/)>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>'
+    _CELL + rb'(?![^>]*\bt="str")[^>]*>\s*'
+    rb"<(?:\w+:)?f\b[^>]*(?:/>|>[^<]*</(?:\w+:)?f>)\s*"  # a shared formula has no text of its own
+    rb"(?:<(?:\w+:)?v(?: ?/>|></(?:\w+:)?v>)\s*)?</(?:\w+:)?c>"
 )
+_MERGE = re.compile(rb'<(?:\w+:)?mergeCell\b[^>]*\bref="([A-Z]+)(\d+):([A-Z]+)(\d+)"')
 
 
 @dataclass(frozen=True)
@@ -35,13 +40,13 @@ class Workbook:
         with _opened(self.content) as archive:
             xml = archive.read(_sheet_parts(archive)[name])
             height, width = _extent(xml)
-            book = CalamineWorkbook.from_filelike(BytesIO(self.content))
-            values = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-        rows = [[*map(as_cell, row), *[""] * (width - len(row))] for row in values]
+            values = _values(self.content, name)
+        rows = [[*map(_cell, row), *[""] * (width - len(row))] for row in values]
         rows += [[""] * width for _ in range(height - len(rows))]
         for row, column, text in _cells_without_value(xml):
             rows[row - 1][column - 1] = text
-        return Sheet(f"{self.name}, sheet {name}", rows, usual_decimal_mark=None, escaped=True)
+        source = f"{self.name}, sheet {name}"
+        return Sheet(source, rows, usual_decimal_mark=None, escaped=True, merges=_merges(xml))
 
 
 @contextmanager
@@ -58,6 +63,25 @@ def _opened(content: bytes) -> Iterator[ZipFile]:
             f"the file cannot be opened as a workbook ({error})",
             "Save it again as xlsx, without a password",
         ) from None
+
+
+def _values(content: bytes, name: str) -> Sequence[Sequence[object]]:
+    try:
+        book = CalamineWorkbook.from_filelike(BytesIO(content))
+        return book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+    except BaseException as error:
+        # Rust's panics are no Exception, and their class cannot be imported.
+        if type(error).__name__ not in ("PanicException", "OverflowError"):
+            raise
+        raise UnreadableError(
+            f"a cell of the sheet {name} cannot be read, such as a date far out of range",
+            "Correct the cells that a spreadsheet shows as ####",
+        ) from None
+
+
+def _cell(value: object) -> Cell:
+    # Calamine drops the time of day if it is midnight.
+    return as_cell(datetime.combine(value, time()) if type(value) is date else value)
 
 
 def _sheet_parts(archive: ZipFile) -> dict[str, str]:
@@ -85,9 +109,19 @@ def _extent(xml: bytes) -> tuple[int, int]:
 
 def _cells_without_value(xml: bytes) -> Iterator[tuple[int, int, str]]:
     """Errors and formulas never calculated. Calamine calls them empty, which means a default."""
-    for prefix, pattern in (("", _ERROR_CELL), ("=", _UNCALCULATED_CELL)):
-        for letters, row, text in pattern.findall(xml):
-            yield int(row), _column_number(letters), prefix + text.decode(errors="replace")
+    for letters, row, text in _ERROR_CELL.findall(xml):
+        yield int(row), _column_number(letters), text.decode(errors="replace")
+    for letters, row in _UNCALCULATED_CELL.findall(xml):
+        yield int(row), _column_number(letters), UNCALCULATED
+
+
+def _merges(xml: bytes) -> list[Merge]:
+    return [
+        Merge(
+            range(int(top), int(bottom) + 1), range(_column_number(left) - 1, _column_number(right))
+        )
+        for left, top, right, bottom in _MERGE.findall(xml)
+    ]
 
 
 def _column_number(letters: bytes) -> int:
