@@ -131,6 +131,16 @@ def test_retimed_flights_keep_their_departures(tmp_path):
     assert table(tmp_path, "demand", "frequency") == [[31], [28], [31], [28]]
 
 
+def test_a_flight_that_leaves_twice_a_day_is_two_legs(tmp_path):
+    again = leg(1, "AAA BBB", "0500 0630", days="12345  "), leg(4, "BBB AAA", "0645 0745")
+    run(tmp_path, schedule(*SHUTTLE, *again))
+    assert table(tmp_path, "legs", "leg", "departure")[:2] == [
+        ["XY1-AAA-BBB", "08:00"],
+        ["XY1-AAA-BBB-2", "05:00"],
+    ]
+    assert table(tmp_path, "demand", "frequency") == [[31], [22], [31], [31]]
+
+
 def test_what_the_airline_does_not_fly_is_left_out_with_its_reason(tmp_path):
     notes = run(
         tmp_path,
@@ -184,6 +194,7 @@ def test_all_bad_records_are_listed(tmp_path):
         ("", "not an SSIM chapter 7 file"),
         ("\n".join(SHUTTLE), "no carrier record"),
         (schedule(leg(1, "AAA BBB", "0800 0930", more={14: "F"})), "no passenger flight"),
+        (schedule(leg(1, "AAA BBB", "0800 0930", more={14: " "})), "not a valid service type"),
     ],
 )
 def test_files_without_a_schedule(tmp_path, text, cause):
@@ -195,6 +206,19 @@ def test_existing_tables_are_not_overwritten(tmp_path):
     run(tmp_path, schedule(*SHUTTLE))
     with pytest.raises(InputError, match=r"already holds crews\.csv"):
         run(tmp_path, schedule(*SHUTTLE))
+
+
+def test_an_optional_table_also_occupies_the_folder(tmp_path):
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out/leg_fleets.csv").touch()
+    with pytest.raises(InputError, match=r"already holds leg_fleets\.csv"):
+        run(tmp_path, schedule(*SHUTTLE))
+
+
+def test_a_damaged_character_is_located(tmp_path):
+    (tmp_path / "plan.ssim").write_bytes(schedule(*SHUTTLE).encode("utf-8-sig") + b"\xff")
+    with pytest.raises(InputError, match=r"plan\.ssim, row 7: the file is Unicode"):
+        import_ssim(tmp_path / "plan.ssim", tmp_path / "out")
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -29,7 +29,20 @@ def departures_by_date(legs: Iterable[LegRecord]) -> Days:
         departure = leg.flight, leg.times
         for day in leg.dates():
             days[day].add(departure)
-    return dict(sorted(days.items()))
+    usual = Counter(departure for departures in days.values() for departure in departures)
+    return {day: _told_apart(days[day], usual) for day in sorted(days)}
+
+
+def _told_apart(departures: set[Departure], usual: Counter[Departure]) -> set[Departure]:
+    """A flight that leaves again on one date is another leg. Its most usual times come first."""
+    if len(dict(departures)) == len(departures):
+        return departures
+    seen: Counter[Flight] = Counter()
+    numbered = set()
+    for flight, times in sorted(departures, key=lambda departure: (-usual[departure], departure)):
+        seen[flight] += 1
+        numbered.add((flight._replace(occurrence=seen[flight]), times))
+    return numbered
 
 
 def one_year(days: Days) -> list[Days]:
@@ -60,8 +73,7 @@ def representative_day(days: Days) -> RepresentativeDay:
     frequency = Counter(flight for departures in days.values() for flight, _ in departures)
 
     def candidate(day: date) -> RepresentativeDay:
-        # Should a flight leave twice on one date, its more usual times come last and win.
-        times = dict(sorted(days[day], key=lambda departure: (usual[departure], departure)))
+        times = dict(sorted(days[day]))
         unbalanced = _unbalanced({flight: frequency[flight] for flight in sorted(times)})
         retimed = sum(frequency[flight] - usual[flight, at] for flight, at in times.items())
         return RepresentativeDay(day, times, unbalanced, frequency, retimed)

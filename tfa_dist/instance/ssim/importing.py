@@ -10,6 +10,7 @@ import pandas as pd
 from tfa_dist.errors import InputError
 from tfa_dist.instance.cells.dates import MONTH_NAMES
 from tfa_dist.instance.problems import Problems, UnreadableError, counted
+from tfa_dist.instance.schema import INSTANCE_TABLES
 from tfa_dist.instance.sources.encoding import unicode_text
 from tfa_dist.instance.sources.files import file_content, places_in
 from tfa_dist.instance.spelling import simplified
@@ -25,7 +26,7 @@ from tfa_dist.instance.ssim.templates import fleets_and_crews, legs_and_demand
 from tfa_dist.instance.writing import write_csv
 
 MOST_LEG_DAYS = 30_000_000  # the lengths of all periods of operation together
-_CLASHING_TABLES = {"fleets", "crews", "legs", "demand", "stations"}
+_CLASHING_TABLES = {simplified(table.name) for table in INSTANCE_TABLES}
 
 
 class _Omission(NamedTuple):
@@ -79,7 +80,7 @@ def _records(path: Path) -> list[str]:
         # Only remarks can be outside ASCII, so any code page that keeps the positions will do.
         return split_records(unicode_text(content) or content.decode("latin-1"))
     except UnreadableError as error:
-        raise InputError(f"{path}: {error.cause}. {error.remedy}.") from None
+        raise error.in_file(path) from None
 
 
 def _legs(records: list[str], path: Path) -> list[LegRecord]:

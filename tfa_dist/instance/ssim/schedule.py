@@ -15,7 +15,7 @@ RECORD_LENGTH = 200
 _MONTHS = [name[:3].upper() for name in MONTH_NAMES]
 _OPEN_DATE = "00XXX00"
 _A_YEAR = timedelta(days=364)
-_PASSENGER_SERVICES = "JSGBQRCL"
+_PASSENGER_SERVICES = set("JSGBQRCL")
 _SURFACE_EQUIPMENT = {"BUS", "HOV", "LCH", "LMO", "RFS", "TRN", "TRS"}
 _OTHER_OPERATOR = "a code share or wet lease, flown by another airline"
 
@@ -26,9 +26,11 @@ class Flight(NamedTuple):
     number: str
     origin: str
     destination: str
+    occurrence: int = 1  # among the departures of one date
 
     def __str__(self) -> str:
-        return "-".join(self)
+        name = f"{self.number}-{self.origin}-{self.destination}"
+        return name if self.occurrence == 1 else f"{name}-{self.occurrence}"
 
 
 class Times(NamedTuple):
@@ -61,6 +63,18 @@ class _Carrier(NamedTuple):
     local_times: bool
     first: date | None
     last: date | None
+
+
+class _TimeFields(NamedTuple):
+    """The first and last positions of the times at one end of a leg."""
+
+    passengers: tuple[int, int]
+    aircraft: tuple[int, int]
+    utc_offset: tuple[int, int]
+
+
+_DEPARTURE = _TimeFields(passengers=(40, 43), aircraft=(44, 47), utc_offset=(48, 52))
+_ARRIVAL = _TimeFields(aircraft=(58, 61), passengers=(62, 65), utc_offset=(66, 70))
 
 
 def split_records(text: str) -> list[str]:
@@ -161,17 +175,15 @@ def _times(record: str, local: bool) -> Times:
     def minutes(text: str) -> int:
         return int(text[:2]) * 60 + int(text[2:])
 
-    def utc(aircraft: int, passengers: int, variation: int) -> int:
-        text = _field(record, aircraft, aircraft + 3) or _field(record, passengers, passengers + 3)
+    def utc(end: _TimeFields) -> int:
+        text = _field(record, *end.aircraft) or _field(record, *end.passengers)
         time = minutes(_matching(r"([01]\d|2[0-3])[0-5]\d|2400", "time", text))
         if not local:
             return time
-        lead = _matching(
-            r"[+-][01]\d[0-5]\d", "UTC offset", _field(record, variation, variation + 4)
-        )
+        lead = _matching(r"[+-][01]\d[0-5]\d", "UTC offset", _field(record, *end.utc_offset))
         return time - minutes(lead[1:]) * (-1 if lead[0] == "-" else 1)
 
-    departure, arrival = utc(44, 40, 48) % DAY, utc(58, 62, 66)
+    departure, arrival = utc(_DEPARTURE) % DAY, utc(_ARRIVAL)
     # No leg takes a day, so the date variation, which many systems leave blank, is not needed.
     block = (arrival - departure) % DAY
     if not block:
@@ -190,6 +202,7 @@ def _why_left_out(record: str) -> str | None:
         return "surface transport"
     if _field(record, 149, 149):
         return _OTHER_OPERATOR
-    if _field(record, 14, 14) not in _PASSENGER_SERVICES:
-        return f"not a passenger flight (service type {_field(record, 14, 14)})"
+    service = _matching("[A-Z]", "service type", _field(record, 14, 14))
+    if service not in _PASSENGER_SERVICES:
+        return f"not a passenger flight (service type {service})"
     return None

@@ -6,8 +6,8 @@ from statistics import mode
 
 import pandas as pd
 
-from tfa_dist.instance.cells.dates import months_by_name
 from tfa_dist.instance.schema import CREWS, DEMAND, FLEETS, LEGS, Table
+from tfa_dist.instance.seasons import seasonal_name
 from tfa_dist.instance.ssim.days import RepresentativeDay
 from tfa_dist.instance.ssim.schedule import Flight, LegRecord, Times
 from tfa_dist.instance.writing import legs_as_written
@@ -23,7 +23,7 @@ def legs_and_demand(days: Iterable[RepresentativeDay]) -> dict[str, pd.DataFrame
     versions = Counter(flight for flight, _, _ in frequencies)
     legs, demand = [], []
     for (flight, times, optional), by_month in sorted(frequencies.items()):
-        leg = f"{flight}@{months_by_name(by_month)}" if versions[flight] > 1 else str(flight)
+        leg = seasonal_name(str(flight), by_month) if versions[flight] > 1 else str(flight)
         route = {"leg": leg, "origin": flight.origin, "destination": flight.destination}
         legs.append(route | times._asdict() | {"months": tuple(by_month), "optional": optional})
         demand += [{"leg": leg, "month": m, "frequency": by_month[m]} for m in sorted(by_month)]
