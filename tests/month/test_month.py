@@ -91,7 +91,7 @@ def test_rounding_by_fleet_is_legal_and_near_the_best(seed):
 
 def test_polishing_finds_the_better_fleet():
     month, terms = january(shuttle())
-    polished = MonthSolver(month).polish(np.array([1, 1]), terms, np.zeros(2), (0,))
+    polished = MonthSolver(month).polish(np.array([1, 1]), terms, np.zeros(2), 1, (0,))
     assert polished[0].assignment.tolist() == [0, 0]
 
 

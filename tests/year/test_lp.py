@@ -88,7 +88,7 @@ def test_gain_over_equal_allocation_is_lp_against_lp(regional_plan):
 
 
 def test_infeasible_equal_allocation_is_said_so():
-    busy_july = [40 if month == 7 else 10 for month in range(1, 13) for _ in range(2)]
+    busy_july = [31 if month == 7 else 10 for month in range(1, 13) for _ in range(2)]
     instance = shuttle(crews={"yearly_hours": [240, 240]}, demand={"frequency": busy_july})
     assert solve_here(instance).summary["equal_allocation"] == {"status": "infeasible", "month": 7}
     with pytest.raises(InfeasibleError, match=r"(?s)July.*solve.allocation=equal"):

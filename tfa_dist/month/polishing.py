@@ -1,4 +1,4 @@
-"""Improving a whole-aircraft plan by small MIPs, each over the legs of a few fleets."""
+"""Improving a whole-aircraft plan by deciding the legs of some fleets anew."""
 
 from dataclasses import replace
 
@@ -7,13 +7,15 @@ import numpy as np
 from tfa_dist.month.formulation import formulate
 from tfa_dist.month.model import UNFLOWN, Terms, merit
 from tfa_dist.month.relaxation import Relaxation
+from tfa_dist.month.rounding import round_by_fleet
 from tfa_dist.units import Floats, Ints, Mask
 
 _NEAR = 0.15  # a leg is offered only to fleets whose regret is below this many stakes
 _MOST_LEGS = 300  # no third fleet joins two that fly this many
 _NODES, _SLACK = 10, 0.005
+_REROUNDED = 0.3, 0.6  # the least and the most of all fleets in a partial rounding
 _REPAIRS = 16
-_VARIANTS = 16
+_VARIANTS = 20
 
 
 class Polisher:
@@ -23,7 +25,7 @@ class Polisher:
         month = self._month = relaxation.model.month
         self._linear = month.linearised(relaxation.cut_weights)
         self._regret = relaxation.regret / relaxation.scale
-        self._rng = rng
+        self._guide, self._rng = relaxation, rng
         self._effort = min(month.fleets, 2 + month.legs // 50)
         # Two fleets are kin as far as the LP finds them good for the same legs.
         liking = np.exp(-self._regret / 0.03)
@@ -45,9 +47,20 @@ class Polisher:
 
     def improve(self, plan: Ints, terms: Terms) -> Ints:
         most_legs = min(_MOST_LEGS, len(plan) // 4)
-        for size in self._rng.choice([2, 2, 3, 4], 3 * self._effort // 2):
+        for size in self._rng.choice([2, 2, 3, 4], self._effort // 2):
             plan = self._reassign(plan, terms, self._kin(plan, size, None, most_legs))
         return plan
+
+    def reround(self, plan: Ints, terms: Terms, times: int) -> list[Ints]:
+        """Round some kindred fleets anew, while the others keep their legs. The best is first."""
+        found = []
+        for _ in range(times):
+            size = max(3, round(self._month.fleets * self._rng.uniform(*_REROUNDED)))
+            free = self._kin(plan, size, None, len(plan))
+            kept = {fleet: plan == fleet for fleet in np.flatnonzero(~free).tolist()}
+            found.append(round_by_fleet(self._guide, terms, self._rng, kept))
+            plan = self._better(plan, found[-1], terms)
+        return [plan, *found]
 
     def cross(self, plan: Ints, rival: Ints, terms: Terms) -> Ints:
         """The best plan that takes each leg's fleet from one of the two."""
@@ -56,25 +69,21 @@ class Polisher:
         return self._resolve(self._better(plan, rival, terms), terms, every, offered)
 
     def variants(self, plan: Ints, terms: Terms, room: Floats) -> list[Ints]:
-        """Near copies of the plan that trade hours between two families, within their `room`.
+        """Near copies of the plan, in which two fleets trade legs at a tilted price for hours.
 
-        Each aims at its own random part of the room, so that some mix of the months' variants
-        fills the year's limits closely. A family that lacks room is always among the two.
+        Some mix of the months' variants then fills the year's limits closely. The hours go mostly
+        from families that lack `room` to families that have plenty.
         """
         month, rng, found = self._month, self._rng, []
-        hours = month.crew_hours(month.shares(plan))
-        pressed = np.flatnonzero(room[month.family] < 0)
+        pressed, roomy = room[month.family] < 0, room[month.family] > 4 * month.leg_hours
         for _ in range(min(_VARIANTS, 2 * month.fleets)):
-            target = np.maximum(hours + room * rng.uniform(-0.2, 1.2, len(room)), 0)
-            drawn = replace(terms, target=target, pull=terms.pull * 3 ** rng.uniform(0, 3))
-            first = rng.choice(pressed if len(pressed) else month.fleets)
-            strangers = self._kinship[first] * np.where(
-                month.family == month.family[first], 1e-9, 1
-            )
-            fleets = np.isin(range(month.fleets), [first, self._draw(np.sqrt(strangers))])
-            found.append(
-                self._reassign(plan, drawn, fleets, near=_NEAR * (1 + 9 * bool(len(pressed))))
-            )
+            first = self._draw(1 + 9.0 * pressed)
+            family = month.family[first]
+            appeal = np.sqrt(self._kinship[first]) * (1 + 2 * roomy) * (month.family != family)
+            fleets = np.isin(range(month.fleets), [first, self._draw(appeal + 1e-9)])
+            tilt = (1 if pressed[first] else rng.choice([-1, 1])) * 3 ** rng.uniform(0.5, 3)
+            price = terms.price + tilt * terms.pull * (np.arange(month.families) == family)
+            found.append(self._reassign(plan, Terms.flat(price, terms.limit), fleets, 10 * _NEAR))
         return found
 
     def _better(self, plan: Ints, rival: Ints, terms: Terms) -> Ints:

@@ -16,6 +16,8 @@ _SIMPLEX_OPTIONS = 3000  # above this many (leg, fleet) pairs, PDLP is the faste
 _STRETCH = 512  # iterations of PDLP
 _COLD = (0.6, 0.35, 0.18)
 _LEAST_BOLDNESS = 0.1
+_FAVOURED = 0.15
+_SHARPENING = (0.1, 0.04, 0.015)
 
 
 @dataclass(frozen=True)
@@ -131,11 +133,25 @@ def _boldness(model: Formulation, earlier: Relaxation | None) -> tuple[float, ..
     return (float(np.clip(earlier.boldness * change, _LEAST_BOLDNESS, _COLD[0])),)
 
 
+def sharpen(near: Relaxation, model: Formulation) -> Relaxation:
+    """Accurate prices of legs, aircraft and hours, from just the options that `near` favours.
+
+    That model is less than half the size. The other duals and the primal values stay `near`'s.
+    """
+    favoured = (near.regret < _FAVOURED * near.scale) | (near.shares > 1e-3)
+    core = formulate(replace(model.month, allowed=favoured), model.terms)
+    found = relax_roughly(core, near, _STRETCH, _SHARPENING).point.duals
+    point, shared = carry_over(near, model), slice(model.rows.balance.start)
+    point.duals[shared] = found[shared]
+    point.duals[model.rows.cover] += (model.best - core.best) / model.month.stake
+    return Relaxation(model, point)
+
+
 def finish_exactly(near: Relaxation, terms: Terms) -> Relaxation | None:
     """A feasible vertex, by interior point on just the options that a rough solution favours."""
     month = near.model.month
     rank = near.regret.argsort(axis=1, kind="stable").argsort(axis=1)
-    for kept in (3, 8):
+    for kept in (2, 8):
         favoured = month.allowed & ((rank < kept) | (near.shares > 1e-3) | is_small(month))
         model = formulate(replace(month, allowed=favoured), terms)
         point = solve_exactly(model.program, method="ipx")

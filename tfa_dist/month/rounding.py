@@ -1,5 +1,6 @@
 """From the LP to whole aircraft, one fleet at a time."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -9,35 +10,45 @@ from tfa_dist.month.model import UNFLOWN, Month, Terms, margins
 from tfa_dist.month.relaxation import Relaxation, relax_roughly
 from tfa_dist.units import Ints, Mask
 
-_ITERATIONS, _BOLDNESS = 256, 0.15  # of PDLP, to let the other fleets adjust after each is fixed
+_ITERATIONS = 512  # of PDLP at each boldness; half as many lose half as much again
+_OPENING, _ADJUSTING = (0.15, 0.08), (0.15,)
 _FINISH_OPTIONS = 700  # a model this small is finished as one MIP
 _NEAR = 0.15  # options with more regret than this, in stakes, are left out
 _LOYALTY = 0.01  # stakes per leg, for following the LP
 _NODES = 20
 
 
-def round_by_fleet(relaxation: Relaxation, terms: Terms, rng: np.random.Generator) -> Ints:
+def round_by_fleet(
+    guide: Relaxation, terms: Terms, rng: np.random.Generator, kept: Mapping[int, Mask]
+) -> Ints:
     """An assignment that balances. It seldom breaks a limit, and polishing mends it if it does.
 
-    The fleets with the most seats choose first, as their legs are the hardest to hand on.
+    The `kept` fleets fly the legs given for them. Of the others, those with the most seats choose
+    first, as their legs are the hardest to hand on.
     """
-    month = relaxation.model.month.linearised(relaxation.cut_weights)
+    month = guide.model.month.linearised(guide.cut_weights)
     assignment = np.full(month.legs, UNFLOWN)
-    loyalty = _LOYALTY * relaxation.scale * rng.uniform(0.5, 1.5)
-    order = np.lexsort((rng.random(month.fleets), -month.seats))
+    for fleet, taken in kept.items():
+        assignment[taken] = fleet
+        month, terms = _without(month, terms, fleet, taken)
+    loyalty = _LOYALTY * guide.scale * rng.uniform(0.5, 1.5)
+    order = [f for f in np.lexsort((rng.random(month.fleets), -month.seats)) if f not in kept]
     # The LPs leave out poor options, but not those of the last two fleets that could fly a leg.
-    still_to_come = np.cumsum(month.allowed[:, order[::-1]], axis=1)[:, np.argsort(order[::-1])]
-    promising = (relaxation.regret < _NEAR * relaxation.scale) | (still_to_come <= 2)
+    promising = guide.regret < _NEAR * guide.scale
+    promising[:, order[::-1]] |= np.cumsum(month.allowed[:, order[::-1]], axis=1) <= 2
 
+    relaxation, stale = guide, True
     for fleet in order[:-2]:
         if month.allowed.sum() <= _FINISH_OPTIONS:
             break
+        if stale:
+            boldness = _OPENING if relaxation is guide and not kept else _ADJUSTING
+            model = formulate(replace(month, allowed=month.allowed & promising), terms)
+            relaxation = relax_roughly(model, relaxation, _ITERATIONS, boldness)
         taken = _choose_legs(month, terms, relaxation, fleet, loyalty)
         assignment[taken] = fleet
         month, terms = _without(month, terms, fleet, taken)
-        if np.abs(relaxation.shares[:, fleet] - taken).sum() > 0.5:
-            model = formulate(replace(month, allowed=month.allowed & promising), terms)
-            relaxation = relax_roughly(model, relaxation, _ITERATIONS, [_BOLDNESS])
+        stale = np.abs(relaxation.shares[:, fleet] - taken).sum() > 0.5
     rest = formulate(month, terms).best_assignment(_NODES, 0.1)
     return assignment if rest is None else np.maximum(assignment, rest)
 

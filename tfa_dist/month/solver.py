@@ -9,12 +9,11 @@ from tfa_dist.month.formulation import Formulation, formulate
 from tfa_dist.month.model import Cuts, Month, Terms
 from tfa_dist.month.network import build_network
 from tfa_dist.month.polishing import Polisher
-from tfa_dist.month.relaxation import Relaxation, carry_over, finish_exactly, relax, relax_roughly
+from tfa_dist.month.relaxation import Relaxation, carry_over, finish_exactly, relax, sharpen
 from tfa_dist.month.rounding import round_by_fleet
 from tfa_dist.month.shortage import Shortage, find_shortage
 from tfa_dist.units import Floats, Ints
 
-_PROVING_ITERATIONS, _PROVING_BOLDNESS = 768, 0.06
 _APPRAISING = 2.0, 0.8, 0.3
 _SUSPECT = 2.0  # an overdraft, in aircraft, that PDLP's inaccuracy does not explain
 
@@ -72,10 +71,7 @@ class MonthSolver:
 
     def prove(self, terms: Terms) -> float:
         """A tight bound at flat terms. It leaves the warm start where the allocation is."""
-        model = self._formulate(terms)
-        return proven_bound(
-            relax_roughly(model, self._guide(terms), _PROVING_ITERATIONS, [_PROVING_BOLDNESS])
-        )
+        return proven_bound(sharpen(self._guide(terms), self._formulate(terms)))
 
     def appraise(self, limit: Floats) -> Quote | Shortage:
         """The month's worth under other limits and no prices. Leaves the warm start as it is."""
@@ -112,20 +108,21 @@ class MonthSolver:
 
         The list is empty if no legal plan came of it.
         """
-        guide, rng = self._relax(terms, self._guide(terms)), np.random.default_rng(seed)
+        guide, rng = self._guide(terms), np.random.default_rng(seed)
         polisher = Polisher(guide, rng)
-        plans = [polisher.settle(round_by_fleet(guide, terms, rng), terms)]
+        plans = [polisher.settle(round_by_fleet(guide, terms, rng, kept={}), terms)]
         if rival is not None:
             plans.append(polisher.cross(rival, plans[0], terms))
         return self._legal(plans, terms)
 
     def polish(
-        self, plan: Ints, terms: Terms, room: Floats, seed: tuple[int, ...]
+        self, plan: Ints, terms: Terms, room: Floats, effort: int, seed: tuple[int, ...]
     ) -> list[Candidate]:
-        """Improve a plan, and offer variants that use more or less of the year's `room`."""
+        """Improve a plan by `effort` partial roundings, and offer variants with other hours."""
         polisher = Polisher(self._guide(terms), np.random.default_rng(seed))
+        plan, *others = polisher.reround(plan, terms, effort)
         plan = polisher.improve(plan, terms)
-        return self._legal([plan, *polisher.variants(plan, terms, room)], terms)
+        return self._legal([plan, *others, *polisher.variants(plan, terms, room)], terms)
 
     def _formulate(self, terms: Terms) -> Formulation:
         return formulate(self._month, terms, network=self._network)

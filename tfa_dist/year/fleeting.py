@@ -4,7 +4,7 @@ A hundred hours more or less cost a month next to nothing, so the months are mad
 on both sides of their allocation. Among those the master finds a mix that fills the limits.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -16,19 +16,24 @@ from tfa_dist.settings import Settings
 from tfa_dist.units import MONTHS, Floats
 from tfa_dist.year.master import Column
 from tfa_dist.year.model import Year
-from tfa_dist.year.pricing import Pricing, master_of, quota, require_flyable
+from tfa_dist.year.pricing import Pricing, master_of, require_flyable
+from tfa_dist.year.steering import Steering
 from tfa_dist.year.team import Call, Team
 from tfa_dist.year.verdicts import name_months, no_plan
 
-_PULL = 0.02  # toward a month's target hours, as a part of the dearest price or of the stake
-_STEER = 20.0  # stakes per leg's hours on the price, for aiming off by a month's whole workload
-_HURRY = 4.0  # times the usual reserve and pull
+_WAVES = slice(0, 6), slice(6, 10), slice(10, 12)  # of months, the busiest first
+_TRUST = 0.7  # how much of the earlier waves' drift is expected of the next
+_HURRY = 6.0  # times the usual reserve
+_ATTEMPTS = 4  # at rounding a month
+_ASTRAY = 1e-4  # a miss that is worth this part of the profit is too much for polishing to mend
+_REDONE, _OVERSHOOT = 4, 1.2  # months that are rounded again, and how far they aim past the miss
+_EFFORT, _MOST_EFFORT = 1.5, 4  # partial roundings in a round, for a month of average loss
+_RESCUES = 8  # extra rounds, while the year breaks a limit
 _KEPT = 24  # candidates per month
 _CHOICE_GAP = 1e-5
-_ATTEMPTS = 4  # at rounding a month
-_RESCUES = 8  # extra rounds, while the year breaks a limit
 
 Seed = tuple[int, ...]
+Proposal = Call[list[Candidate]]
 
 
 @dataclass(frozen=True)
@@ -52,47 +57,77 @@ class Fleeting:
 def round_year(
     year: Year, team: Team, pricing: Pricing, settings: Settings, hurry: bool = False
 ) -> Fleeting:
-    """Round each month, and again with another seed if that fails.
+    """Round the months in waves, each of which makes up for the hours that the others missed.
 
-    In a `hurry` the months aim well below their allocation. That costs profit, which later rounds
+    In a `hurry` the last wave aims well below the limits. That costs profit, which later rounds
     win back, but makes it likely that this first plan is legal.
     """
-    aim = -_HURRY * _reserve(year, pricing) if hurry else np.zeros_like(pricing.blend.hours)
-    terms = _aimed(year, pricing, aim, _HURRY if hurry else 1.0)
-    found: list[list[Candidate]] = [[] for _ in MONTHS]
-    for attempt in range(_ATTEMPTS):
-        calls = [
-            _rounding(year, m, terms[m], (settings.seed, m, attempt, extra))
-            for extra in range(settings.roundings)
-            for m in range(len(MONTHS))
-            if not found[m]
-        ]
-        for call, candidates in zip(calls, team.run(calls), strict=True):
-            found[call.month] += candidates
-        if all(found):
-            state = _choose(year, pricing, Fleeting(tuple(map(tuple, found)), False, aim))
-            return replace(state, aim=aim + _miss(year, pricing, state))
-        unsolved = [m for m, candidates in enumerate(found) if not candidates]
-        if attempt == 1:
-            require_flyable(year, team, unsolved)
-    raise no_plan(f"whole aircraft do not fit {name_months(unsolved)}")
+    steering, order = Steering(year, pricing), np.argsort(-year.workload, kind="stable").tolist()
+    hours = steering.allocation.copy()
+    astray, drift = np.zeros_like(hours), np.zeros_like(hours)
+    found: dict[int, list[Candidate]] = {}
+    for number, wave in enumerate(_WAVES):
+        months = order[wave]
+        aim = steering.miss(hours, order[wave.start :]) - _TRUST * drift
+        if hurry and wave is _WAVES[-1]:
+            aim -= _HURRY * steering.reserve
+        terms = steering.aimed(aim, urgency=2**number)
+        found |= _round_months(year, team, settings, {m: terms[m] for m in months})
+
+        hours[months] = [_ranked(found[m], terms[m].price)[0].hours for m in months]
+        astray[months] = (hours - steering.allocation - aim)[months]
+        done = max(year.workload[list(found)].sum(), year.leg_hours)
+        drift = steering.scarce * np.outer(year.workload / done, astray.sum(axis=0))
+    candidates = tuple(tuple(found[m]) for m in range(len(MONTHS)))
+    return _choose(year, pricing, Fleeting(candidates, False, -drift))
 
 
 def polish_year(
     year: Year, team: Team, pricing: Pricing, settings: Settings, state: Fleeting
 ) -> Iterator[Fleeting]:
-    """Round again and polish by turns, yielding each state. Once feasible, it only gets better."""
+    """Yield the state after each round of proposals. Once feasible, it only gets better."""
+    steering = Steering(year, pricing)
     while state.rounds < settings.polish_rounds + _RESCUES * (not state.feasible):
         seeds = [(settings.seed, m, _ATTEMPTS + state.rounds) for m in range(len(MONTHS))]
-        propose, growth = (_polish, 3.0) if state.rounds % 2 else (_round_again, 2.0)
-        urgency = 1.0 if state.feasible else growth**state.rounds
-        found = propose(year, team, pricing, state, seeds, urgency)
-        pool = tuple((*old, *new) for old, new in zip(state.candidates, found, strict=True))
-        state = _choose(year, pricing, replace(state, candidates=pool, rounds=state.rounds + 1))
+        best = [_ranked(*pair)[0] for pair in zip(state.candidates, steering.prices, strict=True)]
+        at_stake = abs((steering.prices * steering.miss(_hours(best))).sum())
+        stuck = state.rounds > 0 and not state.feasible
+        if state.rounds % 2 == 0 and (stuck or at_stake > _ASTRAY * abs(state.profit)):
+            calls = _round_again(steering, state, best, seeds)
+        else:
+            calls = _polish(year, steering, state, seeds)
+
+        pool = list(state.candidates)
+        for call, found in zip(calls, team.run(calls), strict=True):
+            pool[call.month] += tuple(found)
+        state = replace(state, candidates=tuple(pool), rounds=state.rounds + 1)
+        state = _choose(year, pricing, state)
         yield state
 
 
-def _rounding(year: Year, month: int, terms: Terms, seed: Seed) -> Call[list[Candidate]]:
+def _round_months(
+    year: Year, team: Team, settings: Settings, terms: Mapping[int, Terms]
+) -> dict[int, list[Candidate]]:
+    """Round each of these months, and again with another seed if that fails."""
+    found: dict[int, list[Candidate]] = {m: [] for m in terms}
+    unsolved = list(terms)
+    for attempt in range(_ATTEMPTS):
+        calls = [
+            _rounding(year, m, terms[m], (settings.seed, m, attempt, extra))
+            for extra in range(settings.roundings)
+            for m in unsolved
+        ]
+        for call, candidates in zip(calls, team.run(calls), strict=True):
+            found[call.month] += candidates
+        unsolved = sorted(m for m in terms if not found[m])
+        if not unsolved:
+            return found
+        if attempt == 1:
+            require_flyable(year, team, unsolved)
+    raise no_plan(f"whole aircraft do not fit {name_months(unsolved)}")
+
+
+def _rounding(year: Year, month: int, terms: Terms, seed: Seed) -> Proposal:
     """A month's first rounding is its actor's. The others go to any free CPU."""
     if seed[-1] == 0:
         return Call(month, partial(MonthSolver.round, terms=terms, seed=seed))
@@ -100,59 +135,41 @@ def _rounding(year: Year, month: int, terms: Terms, seed: Seed) -> Call[list[Can
 
 
 def _round_again(
-    year: Year, team: Team, pricing: Pricing, state: Fleeting, seeds: Sequence[Seed], urgency: float
-) -> list[list[Candidate]]:
-    """Aim at the other side of the allocation from where the best plans are."""
-    aim = state.aim + _miss(year, pricing, state)
+    steering: Steering, state: Fleeting, best: Sequence[Candidate], seeds: Sequence[Seed]
+) -> list[Proposal]:
+    """Have the months that lose most make up for the hours that the `best` plans miss."""
+    hours, worst = _hours(best), _neediest(steering.losses(best))[:_REDONE]
+    aim = state.aim + hours - steering.allocation + _OVERSHOOT * steering.miss(hours, worst)
     if not state.feasible:
-        aim -= _reserve(year, pricing)
-    rivals = [best.assignment for best in _best(year, pricing, state)]
-    terms = _aimed(year, pricing, aim, urgency)
-    return team.ask(MonthSolver.round, terms=terms, seed=seeds, rival=rivals)
+        aim -= steering.reserve
+    terms = steering.aimed(aim, 2 * _urgency(state))
+    return [
+        Call(m, partial(MonthSolver.round, terms=terms[m], seed=seeds[m], rival=best[m].assignment))
+        for m in worst
+    ]
 
 
 def _polish(
-    year: Year, team: Team, pricing: Pricing, state: Fleeting, seeds: Sequence[Seed], urgency: float
-) -> list[list[Candidate]]:
-    hours = _hours(state.chosen)
-    return team.ask(
-        MonthSolver.polish,
-        plan=[plan.assignment for plan in state.chosen],
-        terms=_terms(year, year.limits.prices(pricing.row_prices), quota(year, hours), urgency),
-        room=year.limits.room(hours),
-        seed=seeds,
-    )
+    year: Year, steering: Steering, state: Fleeting, seeds: Sequence[Seed]
+) -> list[Proposal]:
+    """Polish every month's chosen plan, with an effort in proportion to what it loses."""
+    plans, losses = state.chosen, steering.losses(state.chosen)
+    terms, room = steering.filling(_hours(plans), _urgency(state)), year.limits.room(_hours(plans))
+    efforts = np.minimum(_EFFORT * losses / max(losses.mean(), 1e-9), _MOST_EFFORT).round()
+
+    def polish(m: int) -> Proposal:
+        work = partial(MonthSolver.polish, plan=plans[m].assignment, terms=terms[m], room=room[m])
+        return Call(m, partial(work, effort=int(efforts[m]), seed=seeds[m]))
+
+    return [polish(m) for m in _neediest(losses)]  # the longest first, so no CPU idles at the end
 
 
-def _reserve(year: Year, pricing: Pricing) -> Floats:
-    """Hours that scarce families hold back while the year has no legal plan."""
-    scarce = year.limits.prices(pricing.row_prices) > 0
-    return np.where(scarce, np.minimum(year.leg_hours / 2, 0.02 * pricing.blend.hours), 0)
+def _urgency(state: Fleeting) -> float:
+    return 1.0 if state.feasible else 1.7**state.rounds
 
 
-def _miss(year: Year, pricing: Pricing, state: Fleeting) -> Floats:
-    """Each month's share of the scarce hours that the best plans leave unused, or lack."""
-    limits, hours = year.limits, _hours(_best(year, pricing, state))
-    room = limits.room(hours, year.workload)
-    return np.where(limits.prices(pricing.row_prices) > 0, room, np.minimum(room, 0))
-
-
-def _aimed(year: Year, pricing: Pricing, aim: Floats, urgency: float = 1.0) -> list[Terms]:
-    """Terms under which the months' LPs come out about `aim` hours off their allocation."""
-    slope = _STEER * year.hour_stake / max(year.workload.max(), year.leg_hours)
-    prices = year.limits.prices(pricing.row_prices)
-    most = 0.05 * max(prices.max(), year.hour_stake)
-    steer = np.clip(slope * aim, -most, most)
-    return _terms(
-        year, np.maximum(prices - steer, 0), quota(year, pricing.blend.hours) + aim, urgency
-    )
-
-
-def _terms(year: Year, prices: Floats, targets: Floats, urgency: float) -> list[Terms]:
-    dearest = max(prices.max(), year.hour_stake)
-    pull = np.full(len(year.families), min(_PULL * urgency * dearest, 5 * year.hour_stake))
-    cap = year.limits.monthly_cap
-    return [Terms(p, cap, np.maximum(t, 0), pull) for p, t in zip(prices, targets, strict=True)]
+def _neediest(losses: Floats) -> list[int]:
+    return np.argsort(-losses, kind="stable").tolist()
 
 
 def _choose(year: Year, pricing: Pricing, state: Fleeting) -> Fleeting:
@@ -166,12 +183,6 @@ def _choose(year: Year, pricing: Pricing, state: Fleeting) -> Fleeting:
         for pick, month, price in zip(picks, state.candidates, prices, strict=True)
     )
     return replace(state, candidates=candidates, feasible=blend.feasible)
-
-
-def _best(year: Year, pricing: Pricing, state: Fleeting) -> list[Candidate]:
-    """Each month's best plan at the LP's prices, which need not be the chosen one."""
-    prices = year.limits.prices(pricing.row_prices)
-    return [_ranked(*pair)[0] for pair in zip(state.candidates, prices, strict=True)]
 
 
 def _ranked(candidates: Sequence[Candidate], price: Floats) -> list[Candidate]:
