@@ -72,10 +72,10 @@ def solve_roughly(program: Program, start: Point | None, iterations: int, weight
         primal_weight_update_smoothing=0,
         l_inf_ruiz_iterations=0,
         l2_norm_rescaling=False,
-        # Frequent checks would take a third of the time, and gain nothing.
-        restart_strategy="EVERY_MAJOR_ITERATION",
-        major_iteration_frequency=min(iterations, 256),
-        termination_check_frequency=min(iterations, 256),
+        # In so short a run, checks and restarts take time and gain nothing.
+        restart_strategy="NO_RESTARTS",
+        major_iteration_frequency=iterations,
+        termination_check_frequency=iterations,
     )
     options.termination_criteria.iteration_limit = iterations
 

@@ -89,11 +89,10 @@ def polish_year(
     steering = Steering(year, pricing)
     while state.rounds < settings.polish_rounds + _RESCUES * (not state.feasible):
         seeds = [(settings.seed, m, _ATTEMPTS + state.rounds) for m in range(len(MONTHS))]
-        best = [_ranked(*pair)[0] for pair in zip(state.candidates, steering.prices, strict=True)]
-        at_stake = abs((steering.prices * steering.miss(_hours(best))).sum())
+        at_stake = abs((steering.prices * steering.miss(_hours(state.chosen))).sum())
         stuck = state.rounds > 0 and not state.feasible
         if state.rounds % 2 == 0 and (stuck or at_stake > _ASTRAY * abs(state.profit)):
-            calls = _round_again(steering, state, best, seeds)
+            calls = _round_again(steering, state, seeds)
         else:
             calls = _polish(year, steering, state, seeds)
 
@@ -134,10 +133,9 @@ def _rounding(year: Year, month: int, terms: Terms, seed: Seed) -> Proposal:
     return Call(month, partial(round_afresh, year.months[month], terms, seed), anywhere=True)
 
 
-def _round_again(
-    steering: Steering, state: Fleeting, best: Sequence[Candidate], seeds: Sequence[Seed]
-) -> list[Proposal]:
-    """Have the months that lose most make up for the hours that the `best` plans miss."""
+def _round_again(steering: Steering, state: Fleeting, seeds: Sequence[Seed]) -> list[Proposal]:
+    """Have the months that lose most make up for the hours that all months' best plans miss."""
+    best = [_ranked(*pair)[0] for pair in zip(state.candidates, steering.prices, strict=True)]
     hours, worst = _hours(best), _neediest(steering.losses(best))[:_REDONE]
     aim = state.aim + hours - steering.allocation + _OVERSHOOT * steering.miss(hours, worst)
     if not state.feasible:
