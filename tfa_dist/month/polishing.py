@@ -39,8 +39,13 @@ class Polisher:
             culprits = self._culprits(plan, terms)
             if not len(culprits):
                 break
-            fleets = self._kin(plan, 2 + attempt // 3, self._rng.choice(culprits), 2 * _MOST_LEGS)
-            plan = self._reassign(plan, terms, fleets, near=10 * _NEAR if attempt < 8 else np.inf)
+            culprit, near = self._rng.choice(culprits), 10 * _NEAR if attempt < 8 else np.inf
+            idle = self._month.aircraft_used(plan) < self._month.aircraft
+            if attempt % 2 == 0 and idle.any():  # a small MIP, and the likeliest to help
+                fleets, near = idle | (np.arange(len(idle)) == culprit), np.inf
+            else:
+                fleets = self._kin(plan, 2 + attempt // 3, culprit, 2 * _MOST_LEGS)
+            plan = self._reassign(plan, terms, fleets, near)
         for _ in range(self._effort // 2):
             plan = self._reassign(plan, terms, self._kin(plan, 2))
         return plan

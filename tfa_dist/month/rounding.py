@@ -14,7 +14,7 @@ _ITERATIONS = 512  # of PDLP at each boldness; half as many lose half as much ag
 _OPENING, _ADJUSTING = (0.15, 0.08), (0.15,)
 _FINISH_OPTIONS = 700  # a model this small is finished as one MIP
 _NEAR = 0.15  # options with more regret than this, in stakes, are left out
-_LOYALTY = 0.01  # stakes per leg, for following the LP
+_LOYALTY = 0.01  # stakes per leg's hours, for following the LP
 _NODES = 20
 
 
@@ -60,7 +60,7 @@ def _choose_legs(
     share, model = relaxation.shares[:, fleet], relaxation.model
     leg_price = model.best - relaxation.point.duals[model.rows.cover] * month.stake
     gain = margins(month, model.terms.price + relaxation.surcharge)[:, fleet] - leg_price
-    gain += loyalty * month.stake * (2 * share - 1)
+    gain += loyalty * month.stake * month.hours[:, fleet] / month.leg_hours * (2 * share - 1)
     two, limits = _beside_the_rest(month, terms, fleet)
     two = replace(two, profit=np.c_[gain, np.zeros(month.legs)])
 
