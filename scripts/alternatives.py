@@ -15,13 +15,14 @@ from scipy import sparse
 from tfa_dist.month.bound import proven_bound
 from tfa_dist.month.formulation import formulate
 from tfa_dist.month.model import Month, Terms
-from tfa_dist.month.relaxation import Relaxation, relax
+from tfa_dist.month.relaxation import Relaxation
+from tfa_dist.month.relaxing import relax
 from tfa_dist.month.solver import Candidate
 from tfa_dist.solvers import load, solve_exactly
 from tfa_dist.units import Floats
 from tfa_dist.year.master import Column
 from tfa_dist.year.model import Year
-from tfa_dist.year.pricing import flat_terms, master_of
+from tfa_dist.year.pricing import flat_terms, master_of, quota
 from tfa_dist.year.undecomposed import join_months
 
 CPUS = len(os.sched_getaffinity(0))
@@ -84,7 +85,8 @@ def recipe(year: Year, seconds: float) -> str:
             prices = blend.row_prices
         lp = f"LP {blend.profit:,.0f} after {rounds} rounds and {time.monotonic() - started:.0f} s"
         each = seconds * min(CPUS, 12) / 12
-        plans = list(pool.map(partial(_month_mip, seconds=each), year.months, blend.hours))
+        allocation = quota(year, blend.hours)  # with spare hours shared out, which can only help
+        plans = list(pool.map(partial(_month_mip, seconds=each), year.months, allocation))
     found = [plan.profit for plan in plans if plan]
     result = (
         f"profit {sum(found):,.0f}" if len(found) == 12 else f"plans for {len(found)} of 12 months"

@@ -19,6 +19,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import alternatives
+import numpy as np
 import pandas as pd
 import psutil
 
@@ -35,27 +36,29 @@ class Measured:
     wall: float
     cpu: float
     memory: float  # peak GB over all processes, with shared pages counted once (PSS)
+    resident: float  # the same, with shared pages counted in every process (RSS)
 
 
 def measure(arguments: list[str], folder: Path, cores: set[int] | None = None) -> Measured:
     command = [sys.executable, "-m", "tfa_dist", *arguments, f"hydra.run.dir={folder}"]
-    started, cpu, peak = time.monotonic(), {}, 0
+    started, cpu, peak = time.monotonic(), {}, np.zeros(2)
     pin = None if cores is None else lambda: os.sched_setaffinity(0, cores)
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, preexec_fn=pin) as run:
         while run.poll() is None:
-            held = 0
+            held = np.zeros(2)
             with suppress(psutil.Error):
                 main = psutil.Process(run.pid)
                 for process in (main, *main.children(recursive=True)):
-                    held += process.memory_full_info().pss
+                    memory = process.memory_full_info()
+                    held += memory.pss, memory.rss
                     cpu[process.pid] = sum(process.cpu_times()[:2])
-            peak = max(peak, held)
+            peak = np.maximum(peak, held)
             with suppress(subprocess.TimeoutExpired):
                 run.wait(3)  # reading memory maps takes CPU from the run
     wall = time.monotonic() - started
     if run.returncode:
         sys.exit(run.returncode)
-    return Measured(read_plan(folder), wall, sum(cpu.values()), peak / 1e9)
+    return Measured(read_plan(folder), wall, sum(cpu.values()), *peak / 1e9)
 
 
 def projected_wall(run: Measured, cpus: int) -> float:
@@ -79,7 +82,7 @@ def report(run: Measured) -> None:
     print(
         f"tfa_dist: profit {summary['profit']:,.0f}, bound {summary['upper_bound']:,.0f}, "
         f"gap {summary['gap']:.3%}, {summary['rounds']} rounds, wall {run.wall:.0f} s, "
-        f"CPU {run.cpu:.0f} s, memory {run.memory:.2f} GB"
+        f"CPU {run.cpu:.0f} s, memory {run.memory:.2f} GB (RSS {run.resident:.2f} GB)"
     )
     projections = (f"{cpus} CPUs {projected_wall(run, cpus):.0f} s" for cpus in (12, 48))
     print("projection, not a measurement:", ", ".join(projections), flush=True)

@@ -19,5 +19,5 @@ def regional_folder(tmp_path_factory):
 @pytest.fixture
 def large_months(monkeypatch):
     """Send small months down the path of large ones: PDLP, and rounding fleet by fleet."""
-    monkeypatch.setattr("tfa_dist.month.relaxation._SIMPLEX_OPTIONS", 0)
+    monkeypatch.setattr("tfa_dist.month.relaxing._SIMPLEX_OPTIONS", 0)
     monkeypatch.setattr("tfa_dist.month.rounding._FINISH_OPTIONS", 0)

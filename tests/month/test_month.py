@@ -13,7 +13,8 @@ from tfa_dist.month.bound import proven_bound
 from tfa_dist.month.formulation import formulate
 from tfa_dist.month.model import UNFLOWN, Terms
 from tfa_dist.month.network import build_network
-from tfa_dist.month.relaxation import Relaxation, relax, relax_roughly
+from tfa_dist.month.relaxation import Relaxation
+from tfa_dist.month.relaxing import relax, relax_roughly
 from tfa_dist.month.shortage import find_shortage
 from tfa_dist.month.solver import MonthSolver
 from tfa_dist.solvers import Point

@@ -26,6 +26,8 @@ from tfa_dist.run import Run, within_time
 from tfa_dist.year.search import Listener, News
 from tfa_dist.year.state import State
 
+_SIGNALS = signal.SIGINT, signal.SIGTERM
+
 
 def solve(request: Request, started: float) -> None:
     cluster = request.cluster()
@@ -104,8 +106,25 @@ def unmet(plan: Plan) -> TfaError | None:
     return None
 
 
+@contextmanager
+def deferred_interrupts() -> Iterator[None]:
+    """Let the block end before a Ctrl-C takes effect."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    caught = threading.Event()
+    before = {each: signal.signal(each, lambda *_: caught.set()) for each in _SIGNALS}
+    try:
+        yield
+    finally:
+        for each, handler in before.items():
+            signal.signal(each, handler)
+    if caught.is_set():
+        raise KeyboardInterrupt
+
+
 def ignore_interrupts() -> None:
     """Only shutting down and writing are left, and a second Ctrl-C must not spoil them."""
     if threading.current_thread() is threading.main_thread():
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
-        signal.signal(signal.SIGTERM, signal.SIG_IGN)
+        for each in _SIGNALS:
+            signal.signal(each, signal.SIG_IGN)

@@ -12,7 +12,14 @@ import pandas as pd
 from tfa_dist.cli.config import Request
 from tfa_dist.cli.progress import progress
 from tfa_dist.cli.resuming import recall
-from tfa_dist.cli.solving import begin, ignore_interrupts, recorded, search, unmet
+from tfa_dist.cli.solving import (
+    begin,
+    deferred_interrupts,
+    ignore_interrupts,
+    recorded,
+    search,
+    unmet,
+)
 from tfa_dist.cluster.runners import Runner, connect
 from tfa_dist.errors import ClusterError, InfeasibleError, InputError, NoPlanError, TfaError
 from tfa_dist.instance.writing import write_csv
@@ -126,9 +133,10 @@ class _Sweep:
             run, failure = begin(*recall(request), None), None
             with suppress(KeyboardInterrupt):
                 failure = search(run, runner, request.folder, listen)
-        plan = run.plan()
-        plan.write(request.folder, request.config.output.format)
-        self._outcomes[index] = _figures(plan)
+        with deferred_interrupts():
+            plan = run.plan()
+            plan.write(request.folder, request.config.output.format)
+            self._outcomes[index] = _figures(plan)
         if run.stopped == "interrupted":
             raise KeyboardInterrupt
         if failure := failure or unmet(plan):

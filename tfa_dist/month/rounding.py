@@ -7,7 +7,8 @@ import numpy as np
 
 from tfa_dist.month.formulation import formulate
 from tfa_dist.month.model import UNFLOWN, Month, Terms, margins
-from tfa_dist.month.relaxation import Relaxation, relax_roughly
+from tfa_dist.month.relaxation import Relaxation
+from tfa_dist.month.relaxing import relax_roughly
 from tfa_dist.units import Ints, Mask
 
 _ITERATIONS = 512  # of PDLP at each boldness; half as many lose half as much again

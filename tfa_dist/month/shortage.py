@@ -7,7 +7,7 @@ import numpy as np
 from tfa_dist.month.bound import proven_bound
 from tfa_dist.month.formulation import formulate
 from tfa_dist.month.model import Cuts, Month, Terms
-from tfa_dist.month.relaxation import is_small, relax
+from tfa_dist.month.relaxing import is_small, relax
 from tfa_dist.units import Floats, Ints
 
 _PROOF = 1e-3  # of an aircraft: well clear of floating-point error
@@ -38,8 +38,9 @@ def find_shortage(month: Month, limit: Floats) -> Shortage | None:
     for _ in range(1 if is_small(month) else 6):
         relaxation = relax(model, relaxation)
         least = -proven_bound(relaxation)
-        if cost @ relaxation.point.values < least + 0.1 and relaxation.overdraft < least + 0.1:
-            break
+        decided = least >= _PROOF or relaxation.overdraft < 0.1
+        if decided and abs(cost @ relaxation.point.values - least) < 0.1:
+            break  # the values now say what is lacking, or that next to nothing is
     if relaxation is None or least < _PROOF:
         return None
     values = relaxation.point.values

@@ -9,9 +9,11 @@ from tfa_dist.month.formulation import Formulation, formulate
 from tfa_dist.month.model import Cuts, Month, Terms
 from tfa_dist.month.network import build_network
 from tfa_dist.month.polishing import Polisher
-from tfa_dist.month.relaxation import Relaxation, carry_over, finish_exactly, relax, sharpen
+from tfa_dist.month.relaxation import Relaxation
+from tfa_dist.month.relaxing import finish_exactly, relax, sharpen
 from tfa_dist.month.rounding import round_by_fleet
 from tfa_dist.month.shortage import Shortage, find_shortage
+from tfa_dist.month.warm_start import carry_over
 from tfa_dist.units import Floats, Ints
 
 _APPRAISING = 2.0, 0.8, 0.3

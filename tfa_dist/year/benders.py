@@ -7,7 +7,7 @@ import numpy as np
 
 from tfa_dist.errors import NoPlanError
 from tfa_dist.month.model import Cuts, Month
-from tfa_dist.month.relaxation import is_small
+from tfa_dist.month.relaxing import is_small
 from tfa_dist.pairing.cuts import benders_cut
 from tfa_dist.pairing.problem import PairingProblem
 from tfa_dist.settings import Settings

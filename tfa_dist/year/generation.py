@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from tfa_dist.month.model import Terms
-from tfa_dist.month.relaxation import is_small
+from tfa_dist.month.relaxing import is_small
 from tfa_dist.units import MONTHS
 from tfa_dist.year import boxstep, proximal
 from tfa_dist.year.model import Year

@@ -90,9 +90,8 @@ def _step(year: Year, team: Team, state: Pricing) -> tuple[Pricing, bool]:
 def _prove(year: Year, team: Team, state: Pricing) -> tuple[Pricing, bool]:
     """A round at the bare prices, whose duals give a tighter bound. Also says whether to stop."""
     limits, prices = year.limits, state.row_prices
-    bound = sum(team.ask(MonthSolver.prove, terms=flat_terms(limits, prices))) + limits.worth(
-        prices
-    )
+    months = team.ask(MonthSolver.prove, terms=flat_terms(limits, prices))
+    bound = sum(months) + limits.worth(prices)
     stalled = bound > state.bound - _GAP / 5 * abs(bound)
     # If the gap stays open, the allocation seemed settled only because it was held too stiffly.
     step = max(state.step / 2, _LEAST_STEP)

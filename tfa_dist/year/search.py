@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -45,6 +45,7 @@ class Tick:
 
 News = Tick | State | None  # None: nothing new, but time has passed
 Listener = Callable[[News], None]
+Slot = Literal["base", "open", "settled"]  # the fields of State that hold an LP
 
 
 class Driver:
@@ -194,7 +195,7 @@ class _Search:
             self._set(crewed=crewed)
             self._log(crewed.rounds, crewed.profit, crewed.bound)
 
-    def _converge(self, slot: str, year: Year, earlier: Pricing | None, share: float) -> None:
+    def _converge(self, slot: Slot, year: Year, earlier: Pricing | None, share: float) -> None:
         """Generate columns, but leave the time after `share` of the limit to whole aircraft."""
         if getattr(self.state, slot) is None:
             self._keep(**{slot: open_pricing(year, self._team, earlier)})
