@@ -16,6 +16,7 @@ _SIMPLEX_OPTIONS = 3000  # above this many (leg, fleet) pairs, PDLP is the faste
 _STRETCH = 512  # iterations of PDLP
 _COLD = (0.6, 0.35, 0.18)
 _LEAST_BOLDNESS = 0.1
+_TRAVEL, _BOLDEST, _FALL = 50, 2.5, 4
 _FAVOURED = 0.15  # stakes of regret
 _SHARPENING = (0.1, 0.04, 0.015)
 
@@ -47,10 +48,13 @@ def _boldness(model: Formulation, earlier: Relaxation | None) -> tuple[float, ..
     """Bold while the duals have far to go, and ever less so as the limits come to be kept."""
     if earlier is None:
         return _COLD
-    if (
-        earlier.model.month is not model.month
-        or (earlier.model.terms.limit != model.terms.limit).any()
-    ):
+    terms, old = model.terms, earlier.model
+    if terms.pull.any():  # a new quota: the further off it is, the further the prices must travel
+        scarce = old.terms.price + earlier.surcharge > 0
+        off = np.where(scarce, terms.target, np.minimum(terms.target, earlier.hours)) - earlier.hours
+        first = np.clip(_TRAVEL * np.abs(off).sum() / max(earlier.hours.sum(), 1), _COLD[1], _BOLDEST)
+        return first, max(first / _FALL, _COLD[2])
+    if old.month is not model.month or (old.terms.limit != terms.limit).any():
         return _COLD[1:]
     change = 0.55 if earlier.overdraft < 0.2 else 1.5
     return (float(np.clip(earlier.boldness * change, _LEAST_BOLDNESS, _COLD[0])),)
@@ -74,10 +78,13 @@ def finish_exactly(near: Relaxation, terms: Terms) -> Relaxation | None:
     """A feasible vertex, by interior point on just the options that a rough solution favours."""
     month = near.model.month
     rank = near.regret.argsort(axis=1, kind="stable").argsort(axis=1)
+    found = None
     for kept in (2, 8):
         favoured = month.allowed & ((rank < kept) | (near.shares > 1e-3) | is_small(month))
         model = formulate(replace(month, allowed=favoured), terms)
         point = solve_exactly(model.program, method="ipx")
         if point and (exact := Relaxation(model, point)).overdraft < 1e-6:
-            return exact
-    return None
+            found = exact
+            if (exact.hours <= terms.target + 1e-6).all():  # or else more options may get it there
+                break
+    return found
