@@ -51,8 +51,12 @@ def _boldness(model: Formulation, earlier: Relaxation | None) -> tuple[float, ..
     terms, old = model.terms, earlier.model
     if terms.pull.any():  # a new quota: the further off it is, the further the prices must travel
         scarce = old.terms.price + earlier.surcharge > 0
-        off = np.where(scarce, terms.target, np.minimum(terms.target, earlier.hours)) - earlier.hours
-        first = np.clip(_TRAVEL * np.abs(off).sum() / max(earlier.hours.sum(), 1), _COLD[1], _BOLDEST)
+        off = (
+            np.where(scarce, terms.target, np.minimum(terms.target, earlier.hours)) - earlier.hours
+        )
+        first = np.clip(
+            _TRAVEL * np.abs(off).sum() / max(earlier.hours.sum(), 1), _COLD[1], _BOLDEST
+        )
         return first, max(first / _FALL, _COLD[2])
     if old.month is not model.month or (old.terms.limit != terms.limit).any():
         return _COLD[1:]

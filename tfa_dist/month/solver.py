@@ -66,10 +66,12 @@ class MonthSolver:
         self._month = month
         return self
 
-    def price(self, terms: Terms) -> Quote | Shortage:
+    def price(self, terms: Terms, bounded: bool = True) -> Quote | Shortage:
         """Solve the pricing problem (CGSP) as an LP."""
         self._latest = self._relax(terms, self._latest)
-        return self._shortage(self._latest) or _quote(self._latest, self._bound(self._latest))
+        if shortage := self._shortage(self._latest):
+            return shortage
+        return _quote(self._latest, self._bound(self._latest) if bounded else np.inf)
 
     def prove(self, terms: Terms) -> float:
         """A tight bound at flat terms. It leaves the warm start where the allocation is."""
@@ -135,8 +137,6 @@ class MonthSolver:
     def _bound(self, relaxation: Relaxation) -> float:
         """At the bare price, whatever else the terms added to it."""
         terms = relaxation.model.terms
-        if terms.pull.any():
-            return np.inf  # a quota's duals are too far from the price to be worth the time
         if terms.stiffness:
             flat = self._formulate(Terms.flat(terms.price, terms.limit))
             relaxation = Relaxation(flat, carry_over(relaxation, flat))

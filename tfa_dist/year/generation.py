@@ -22,7 +22,8 @@ def open_pricing(year: Year, team: Team, earlier: Pricing | None = None) -> Pric
     limits, families = year.limits, len(year.families)
     hours = earlier.blend.hours if earlier else np.zeros((len(MONTHS), families))
     pull, targets = np.full(families, 4 * year.hour_stake), quota(year, hours)
-    quotes = ask_quotes(year, team, [Terms(0 * pull, limits.monthly_cap, t, pull) for t in targets])
+    terms = [Terms(0 * pull, limits.monthly_cap, target, pull) for target in targets]
+    quotes = ask_quotes(year, team, terms, bounded=False)  # these duals would prove little
     known = earlier.columns if earlier else ()
     columns = (*(c for c in known if (c.hours <= limits.monthly_cap).all()), *columns_of(quotes))
 
@@ -35,9 +36,13 @@ def open_pricing(year: Year, team: Team, earlier: Pricing | None = None) -> Pric
     return Pricing(columns, np.maximum(row_prices, 0), blend)
 
 
-def generate_columns(year: Year, team: Team, state: Pricing) -> Iterator[Pricing]:
-    """Yield the state after each round."""
-    return (boxstep if _is_exact(year) else proximal).generate_columns(year, team, state)
+def generate_columns(
+    year: Year, team: Team, state: Pricing, brisk: bool = False
+) -> Iterator[Pricing]:
+    """Yield the state after each round. If `brisk`, only the last is sure to have a bound."""
+    if _is_exact(year):
+        return boxstep.generate_columns(year, team, state)
+    return proximal.generate_columns(year, team, state, brisk)
 
 
 def _is_exact(year: Year) -> bool:

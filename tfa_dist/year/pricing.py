@@ -54,9 +54,11 @@ def quota(year: Year, hours: Floats) -> Floats:
     return np.maximum(hours + year.limits.room(hours, year.workload), 0)
 
 
-def ask_quotes(year: Year, team: Team, terms: Sequence[Terms]) -> tuple[Quote, ...]:
+def ask_quotes(
+    year: Year, team: Team, terms: Sequence[Terms], bounded: bool = True
+) -> tuple[Quote, ...]:
     """Broadcast the terms, and have every month solve its pricing problem."""
-    answers = team.ask(MonthSolver.price, terms=terms)
+    answers = team.ask(MonthSolver.price, terms=terms, bounded=[bounded] * len(terms))
     if shortages := {m: each for m, each in enumerate(answers) if isinstance(each, Shortage)}:
         raise months_infeasible(year, shortages)
     return tuple(each for each in answers if isinstance(each, Quote))

@@ -37,21 +37,24 @@ _OVERSHOOT = 1.5  # ADMM's over-relaxation
 _HOURS_SLACK, _PRICE_SLACK, _PROFIT_SLACK = 1e-3, 0.03, 5e-5
 
 
-def generate_columns(year: Year, team: Team, state: Pricing) -> Iterator[Pricing]:
-    """Yield the state after each round, until the bound meets the estimate of the LP's value."""
+def generate_columns(year: Year, team: Team, state: Pricing, brisk: bool) -> Iterator[Pricing]:
+    """Yield the state after each round, until the bound meets the estimate of the LP's value.
+
+    The bound takes a quarter of a round's time. A `brisk` search proves none until it settles.
+    """
     while not state.converged:
         if state.rounds == _PATIENCE and not state.blend.feasible:
             seek_feasibility(year, team, state.columns)
-        state, settled = _step(year, team, state)
+        state, settled = _step(year, team, state, brisk)
         converged = settled and state.gap <= _GAP
-        if settled and not converged:
+        if not converged and (settled or state.rounds >= _MOST_ROUNDS):
             yield state
             state, converged = _prove(year, team, state)
         state = replace(state, converged=converged or state.rounds >= _MOST_ROUNDS)
         yield state
 
 
-def _step(year: Year, team: Team, state: Pricing) -> tuple[Pricing, bool]:
+def _step(year: Year, team: Team, state: Pricing, brisk: bool) -> tuple[Pricing, bool]:
     """Price near the allocation, then allocate anew. Also says whether both have settled."""
     limits, before = year.limits, state.blend
     stiffness = _STIFFNESS * state.step * year.hour_stake / max(year.workload.max(), year.leg_hours)
@@ -61,7 +64,7 @@ def _step(year: Year, team: Team, state: Pricing) -> tuple[Pricing, bool]:
         Terms(price, limits.monthly_cap, target, 0 * price, stiffness)
         for price, target in zip(prices, targets, strict=True)
     ]
-    quotes = ask_quotes(year, team, terms)
+    quotes = ask_quotes(year, team, terms, bounded=not brisk)
     bound = sum(quote.bound for quote in quotes) + limits.worth(state.row_prices)
     blend = _allocate(year, quotes, prices, targets, stiffness)
 
@@ -73,7 +76,8 @@ def _step(year: Year, team: Team, state: Pricing) -> tuple[Pricing, bool]:
     settled = (
         blend.feasible
         and np.abs(limits.prices(blend.row_prices) - prices).max() <= _PRICE_SLACK * highest
-        and stiffness * (missed**2 + moved**2) <= _PROFIT_SLACK * max(abs(bound), year.stakes)
+        and stiffness * (missed**2 + moved**2)
+        <= _PROFIT_SLACK * max(abs(blend.profit), year.stakes)
     )
     after = Pricing(
         columns=state.columns[-2 * len(MONTHS) :] + columns_of(quotes),

@@ -199,7 +199,9 @@ class _Search:
         """Generate columns, but leave the time after `share` of the limit to whole aircraft."""
         if getattr(self.state, slot) is None:
             self._keep(**{slot: open_pricing(year, self._team, earlier)})
-        for pricing in generate_columns(year, self._team, getattr(self.state, slot)):
+        # A warm start settles in a few rounds, so only a time limit calls for a bound in each.
+        brisk = earlier is not None and np.isinf(self._allowed)
+        for pricing in generate_columns(year, self._team, getattr(self.state, slot), brisk):
             self._set(**{slot: pricing})
             paid = self.state.transfer_cost(self._year.limits)
             profit = None if pricing.profit is None else pricing.profit - paid
