@@ -16,8 +16,9 @@ _SIMPLEX_OPTIONS = 3000  # above this many (leg, fleet) pairs, PDLP is the faste
 _STRETCH = 512  # iterations of PDLP
 _COLD = (0.6, 0.35, 0.18)
 _LEAST_BOLDNESS = 0.1
-_TRAVEL, _BOLDEST, _FALL = 50, 2.5, 4
+_TRAVEL, _BOLDEST = 50, 2.5  # boldness for a quota that has moved by all its hours, and the most
 _FAVOURED = 0.15  # stakes of regret
+_MOST_CHOICES = 8  # fleets per leg, when fewer leave an exact finish infeasible
 _SHARPENING = (0.1, 0.04, 0.015)
 
 
@@ -57,7 +58,7 @@ def _boldness(model: Formulation, earlier: Relaxation | None) -> tuple[float, ..
         first = np.clip(
             _TRAVEL * np.abs(off).sum() / max(earlier.hours.sum(), 1), _COLD[1], _BOLDEST
         )
-        return first, max(first / _FALL, _COLD[2])
+        return first, max(first / 4, _COLD[2])
     if old.month is not model.month or (old.terms.limit != terms.limit).any():
         return _COLD[1:]
     change = 0.55 if earlier.overdraft < 0.2 else 1.5
@@ -78,17 +79,14 @@ def sharpen(near: Relaxation, model: Formulation) -> Relaxation:
     return Relaxation(model, point)
 
 
-def finish_exactly(near: Relaxation, terms: Terms) -> Relaxation | None:
-    """A feasible vertex, by interior point on just the options that a rough solution favours."""
+def finish_exactly(near: Relaxation, terms: Terms, choices: int) -> Relaxation | None:
+    """A feasible vertex, by interior point on the few `choices` per leg that `near` favours."""
     month = near.model.month
     rank = near.regret.argsort(axis=1, kind="stable").argsort(axis=1)
-    found = None
-    for kept in (2, 8):
+    for kept in sorted({choices, _MOST_CHOICES}):
         favoured = month.allowed & ((rank < kept) | (near.shares > 1e-3) | is_small(month))
         model = formulate(replace(month, allowed=favoured), terms)
         point = solve_exactly(model.program, method="ipx")
         if point and (exact := Relaxation(model, point)).overdraft < 1e-6:
-            found = exact
-            if (exact.hours <= terms.target + 1e-6).all():  # or else more options may get it there
-                break
-    return found
+            return exact
+    return None

@@ -100,9 +100,9 @@ class MonthSolver:
         quote = _quote(self._rationed, proven_bound(self._rationed))
         return replace(quote, profit=month.earnings(self._rationed.shares))
 
-    def certify(self, terms: Terms) -> Quote | None:
+    def certify(self, terms: Terms, choices: int) -> Quote | None:
         """An exactly feasible LP solution near the latest one, if one is found."""
-        exact = finish_exactly(self._guide(terms), terms)
+        exact = finish_exactly(self._guide(terms), terms, choices)
         return None if exact is None else _quote(exact)
 
     def round(

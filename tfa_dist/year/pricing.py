@@ -9,7 +9,7 @@ import numpy as np
 from tfa_dist.month.model import Terms
 from tfa_dist.month.shortage import Shortage
 from tfa_dist.month.solver import MonthSolver, Quote
-from tfa_dist.units import MONTHS, Floats, relative_gap
+from tfa_dist.units import Floats, relative_gap
 from tfa_dist.year.limits import Limits
 from tfa_dist.year.master import Blend, Column, Master
 from tfa_dist.year.model import Year
@@ -97,23 +97,3 @@ def seek_feasibility(year: Year, team: Team, columns: tuple[Column, ...]) -> tup
         # An hour that is cut can relieve several rows at once.
         raise year_infeasible(year, proven / limits.prices(weights).max(), weights)
     return columns
-
-
-def certify(year: Year, team: Team, state: Pricing) -> Blend | None:
-    """A blend of exactly feasible columns, whose profit is a fact and not an estimate."""
-    if all(column.exact for column in state.columns):
-        return state.blend
-    columns = tuple(column for column in state.columns if column.exact)
-    cap, dearest = year.limits.monthly_cap, year.limits.prices(state.row_prices).max(axis=0)
-    # Hours are free up to the allocation and dear beyond, so months keep to it if they can.
-    for margin, factor in ((1e-6, 2), (2e-4, 20)):
-        pull = factor * (dearest + 0.05 * year.hour_stake)
-        targets = (1 - margin) * quota(year, state.blend.hours)
-        terms = [Terms(0 * pull, cap, target, pull) for target in targets]
-        columns += columns_of(team.ask(MonthSolver.certify, terms=terms))
-        if unsure := sorted(set(range(len(MONTHS))) - {column.month for column in columns}):
-            require_flyable(year, team, unsure)
-            return None
-        if (blend := master_of(year, columns).relax()).feasible:
-            return blend
-    return None

@@ -14,11 +14,12 @@ from tfa_dist.month.model import Month
 from tfa_dist.settings import Settings
 from tfa_dist.units import relative_gap
 from tfa_dist.year.benders import crew_plan, integrate
+from tfa_dist.year.certifying import certify
 from tfa_dist.year.fleeting import Fleeting, polish_year, round_year
 from tfa_dist.year.generation import generate_columns, open_pricing
 from tfa_dist.year.limits import Limits
 from tfa_dist.year.model import Year
-from tfa_dist.year.pricing import Pricing, certify, master_of
+from tfa_dist.year.pricing import Pricing, master_of
 from tfa_dist.year.state import Round, State, Work
 from tfa_dist.year.team import Call, Outcome, Team
 from tfa_dist.year.undecomposed import is_tiny, solve_outright
