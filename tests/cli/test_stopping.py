@@ -10,7 +10,7 @@ import pytest
 from tests.airlines import regional
 from tests.commands import Command, run_here
 from tfa_dist import Settings, check_plan, read_plan
-from tfa_dist.cli.solving import unmet
+from tfa_dist.cli.solving import deferred_interrupts, unmet
 from tfa_dist.results.checkpoint import read_checkpoint
 from tfa_dist.run import Run
 from tfa_dist.year.search import Driver, Tick
@@ -100,3 +100,17 @@ def test_the_lp_leaves_time_for_whole_aircraft(regional_plan, monkeypatch):
     run.search(Driver(SerialTeam()), lambda _: None)
     assert run.plan().status == "feasible"
     assert run.plan().summary["rounds"] < regional_plan.summary["rounds"]
+
+
+def test_a_deferred_interrupt_lets_the_writing_end():
+    handler, written = signal.getsignal(signal.SIGINT), []
+
+    def write():
+        with deferred_interrupts():
+            signal.raise_signal(signal.SIGINT)
+            written.append("plan")
+
+    with pytest.raises(KeyboardInterrupt):
+        write()
+    assert written == ["plan"]
+    assert signal.getsignal(signal.SIGINT) is handler

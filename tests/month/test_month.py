@@ -15,6 +15,7 @@ from tfa_dist.month.model import UNFLOWN, Terms
 from tfa_dist.month.network import build_network
 from tfa_dist.month.relaxation import Relaxation
 from tfa_dist.month.relaxing import relax, relax_roughly
+from tfa_dist.month.rounding import round_by_fleet
 from tfa_dist.month.shortage import find_shortage
 from tfa_dist.month.solver import MonthSolver
 from tfa_dist.solvers import Point
@@ -88,6 +89,32 @@ def test_rounding_by_fleet_is_legal_and_near_the_best(seed):
     assert month.shortfall(found.assignment) == 0
     assert (found.hours <= terms.limit).all()
     assert found.profit == pytest.approx(month.earnings(month.shares(best)), rel=1e-2)
+
+
+@pytest.mark.usefixtures("large_months")
+@pytest.mark.parametrize("seed", range(4))
+def test_a_partial_rounding_balances_and_leaves_the_kept_fleet_its_legs(seed):
+    month, terms = january(regional(seed, legs=66))
+    guide, rng = relax(formulate(month, terms), None), np.random.default_rng(seed)
+    plan = formulate(month, terms, month.optional).best_assignment(100, 1)
+    kept = seed % month.fleets
+    again = round_by_fleet(guide, terms, rng, {kept: plan == kept})
+    assert ((again == kept) == (plan == kept)).all()
+    assert (again != UNFLOWN).all()
+    departures = sorted(zip(again, month.origin, strict=True))
+    assert departures == sorted(zip(again, month.destination, strict=True))
+
+
+@pytest.mark.usefixtures("large_months")
+@pytest.mark.parametrize("seed", range(4))
+def test_a_bound_proven_on_the_favoured_options_holds_for_all(seed, monkeypatch):
+    instance = what_if(tiny(seed, months=[1], optional=0.3), yearly_hours=1000, aircraft={"Big": 6})
+    instance = what_if(instance, crews={"Wide": 20})
+    (month, terms), optimum = january(instance), YearLp(instance).value()
+    assert optimum - 1e-3 <= MonthSolver(month).prove(terms) <= optimum + 1e-3 * abs(optimum)
+    monkeypatch.setattr("tfa_dist.month.relaxing._FAVOURED", 0)
+    monkeypatch.setattr("tfa_dist.month.relaxing._STRETCH", 2)
+    assert MonthSolver(month).prove(terms) >= optimum - 1e-3
 
 
 def test_polishing_finds_the_better_fleet():

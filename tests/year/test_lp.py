@@ -4,7 +4,10 @@ import pytest
 
 from tests.airlines import regional, shuttle, solve_here, tiny
 from tests.truth import YearLp
-from tfa_dist import InfeasibleError, what_if
+from tfa_dist import InfeasibleError, Settings, what_if
+from tfa_dist.run import Run
+from tfa_dist.year.search import Driver
+from tfa_dist.year.team import SerialTeam
 
 CASES = {
     "yearly": {},
@@ -47,6 +50,20 @@ def test_with_pdlp_every_bound_holds_and_the_last_is_tight(case):
     assert not plan.summary["profit_is_estimate"]
     assert plan.profit <= expected * (1 + 1e-9)
     assert plan.gap < 5e-4
+
+
+@pytest.mark.usefixtures("large_months")
+def test_a_warm_started_lp_is_as_good_as_a_cold_one():
+    driver = Driver(SerialTeam())
+    for hours in (920, 960, 900):
+        instance = what_if(regional(), yearly_hours=hours)
+        run = Run(instance, Settings(integer=False))
+        run.search(driver, lambda _: None)
+        plan, expected = run.plan(), YearLp(instance).value()
+        assert not plan.summary["profit_is_estimate"]
+        assert plan.profit <= expected * (1 + 1e-9)
+        assert plan.upper_bound >= expected * (1 - 1e-9)
+        assert plan.gap < 5e-4
 
 
 def test_values_lie_between_the_one_sided_differences():
