@@ -11,6 +11,7 @@ from tfa_dist.month.model import Month, Terms
 from tfa_dist.month.relaxation import Relaxation
 from tfa_dist.month.warm_start import carry_over
 from tfa_dist.solvers import solve_exactly
+from tfa_dist.units import Floats
 
 _SIMPLEX_OPTIONS = 3000  # above this many (leg, fleet) pairs, PDLP is the faster
 _STRETCH = 512  # iterations of PDLP
@@ -51,18 +52,19 @@ def _boldness(model: Formulation, earlier: Relaxation | None) -> tuple[float, ..
         return _COLD
     terms, old = model.terms, earlier.model
     if terms.pull.any():  # a new quota: the further off it is, the further the prices must travel
-        scarce = old.terms.price + earlier.surcharge > 0
-        off = (
-            np.where(scarce, terms.target, np.minimum(terms.target, earlier.hours)) - earlier.hours
-        )
-        first = np.clip(
-            _TRAVEL * np.abs(off).sum() / max(earlier.hours.sum(), 1), _COLD[1], _BOLDEST
-        )
+        first = float(np.clip(_TRAVEL * _distance(earlier, terms.target), _COLD[1], _BOLDEST))
         return first, max(first / 4, _COLD[2])
     if old.month is not model.month or (old.terms.limit != terms.limit).any():
         return _COLD[1:]
     change = 0.55 if earlier.overdraft < 0.2 else 1.5
     return (float(np.clip(earlier.boldness * change, _LEAST_BOLDNESS, _COLD[0])),)
+
+
+def _distance(earlier: Relaxation, quota: Floats) -> float:
+    """The part of its hours that a solution must move. It gains nothing by more free hours."""
+    hours, scarce = earlier.hours, earlier.model.terms.price + earlier.surcharge > 0
+    off = np.where(scarce, quota, np.minimum(quota, hours)) - hours
+    return float(np.abs(off).sum() / max(hours.sum(), 1))
 
 
 def sharpen(near: Relaxation, model: Formulation) -> Relaxation:

@@ -11,7 +11,7 @@ from tfa_dist.month.relaxation import Relaxation
 from tfa_dist.month.relaxing import relax_roughly
 from tfa_dist.units import Ints, Mask
 
-_ITERATIONS = 512  # of PDLP at each boldness; half as many lose half as much again
+_ITERATIONS = 512  # of PDLP at each boldness; with half as many, a plan loses about 50% more
 _OPENING, _ADJUSTING = (0.15, 0.08), (0.15,)
 _FINISH_OPTIONS = 700  # a model this small is finished as one MIP
 _NEAR = 0.15  # options with more regret than this, in stakes, are left out
