@@ -111,7 +111,7 @@ def _month_mip(month: Month, allocation: Floats, seconds: float) -> Candidate | 
 
 
 def warm_against_cold(year: Year, prices: Floats) -> str:
-    """July's LP at the year's prices: from a start at 3% more, and from nothing."""
+    """July's LP at the year's prices: from a start at 3% more, from nothing, and by IPX."""
     month, cap = year.months[6], year.limits.monthly_cap
     nearby = formulate(month, Terms.flat(1.03 * prices, cap))
     model = formulate(month, Terms.flat(prices, cap), network=nearby.network)
@@ -129,7 +129,10 @@ def warm_against_cold(year: Year, prices: Floats) -> str:
         cold += time.process_time() - started
         if proven_bound(solved) <= goal + 1e-6 * abs(goal):
             break
-    return f"{warm:.2f} s warm, and {cold:.2f} s from cold to the same bound"
+    started = time.process_time()
+    solve_exactly(model.program, method="ipx")
+    exact = time.process_time() - started
+    return f"{warm:.2f} s warm, {cold:.2f} s from cold to the same bound, {exact:.1f} s by IPX"
 
 
 RIVALS: dict[str, Callable[[Year, float], str]] = {

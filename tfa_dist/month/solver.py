@@ -128,6 +128,13 @@ class MonthSolver:
         plan = polisher.improve(plan, terms)
         return self._legal([plan, *others, *polisher.variants(plan, terms, room)], terms)
 
+    def trade(
+        self, plan: Ints, terms: Terms, room: Floats, seed: tuple[int, ...]
+    ) -> list[Candidate]:
+        """Only offer the variants, which takes a fraction of the time."""
+        polisher = Polisher(self._guide(terms), np.random.default_rng(seed))
+        return self._legal(polisher.variants(plan, terms, room), terms)
+
     def _formulate(self, terms: Terms) -> Formulation:
         return formulate(self._month, terms, network=self._network)
 

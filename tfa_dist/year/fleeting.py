@@ -23,7 +23,7 @@ from tfa_dist.year.verdicts import name_months, no_plan
 
 _WAVES = slice(0, 6), slice(6, 10), slice(10, 12)  # of months, the busiest first
 _TRUST = 0.7  # how much of the earlier waves' drift is expected of the next
-_HURRY = 6.0  # times the usual reserve
+_HASTE = 3.0, 6.0, 12.0  # the urgency of each round of trading hours
 _ATTEMPTS = 4  # at rounding a month
 _ASTRAY = 1e-4  # a miss that is worth this part of the profit is too much for polishing to mend
 _REDONE, _OVERSHOOT = 4, 1.2  # months that are rounded again, and how far they aim past the miss
@@ -54,14 +54,8 @@ class Fleeting:
         return sum(candidate.profit for candidate in self.chosen)
 
 
-def round_year(
-    year: Year, team: Team, pricing: Pricing, settings: Settings, hurry: bool = False
-) -> Fleeting:
-    """Round the months in waves, each of which makes up for the hours that the others missed.
-
-    In a `hurry` the last wave aims well below the limits. That costs profit, which later rounds
-    win back, but makes it likely that this first plan is legal.
-    """
+def round_year(year: Year, team: Team, pricing: Pricing, settings: Settings) -> Fleeting:
+    """Round the months in waves, each of which makes up for the hours that the others missed."""
     steering, order = Steering(year, pricing), np.argsort(-year.workload, kind="stable").tolist()
     hours = steering.allocation.copy()
     astray, drift = np.zeros_like(hours), np.zeros_like(hours)
@@ -69,8 +63,6 @@ def round_year(
     for number, wave in enumerate(_WAVES):
         months = order[wave]
         aim = steering.miss(hours, order[wave.start :]) - _TRUST * drift
-        if hurry and wave is _WAVES[-1]:
-            aim -= _HURRY * steering.reserve
         terms = steering.aimed(aim, urgency=2**number)
         found |= _round_months(year, team, settings, {m: terms[m] for m in months})
 
@@ -80,6 +72,27 @@ def round_year(
         drift = steering.scarce * np.outer(year.workload / done, astray.sum(axis=0))
     candidates = tuple(tuple(found[m]) for m in range(len(MONTHS)))
     return _choose(year, pricing, Fleeting(candidates, False, -drift))
+
+
+def trade_hours(
+    year: Year, team: Team, pricing: Pricing, settings: Settings, state: Fleeting
+) -> Fleeting:
+    """Make the year legal quickly, at some cost in profit, by having fleets trade legs."""
+    steering = Steering(year, pricing)
+    for attempt, urgency in enumerate(_HASTE):
+        if state.feasible:
+            break
+        hours = _hours(state.chosen)
+        found = team.ask(
+            MonthSolver.trade,
+            plan=[plan.assignment for plan in state.chosen],
+            terms=steering.filling(hours, urgency),
+            room=year.limits.room(hours),
+            seed=[(settings.seed, m, attempt) for m in range(len(MONTHS))],
+        )
+        pool = tuple((*old, *new) for old, new in zip(state.candidates, found, strict=True))
+        state = _choose(year, pricing, replace(state, candidates=pool))
+    return state
 
 
 def polish_year(

@@ -15,7 +15,7 @@ from tfa_dist.settings import Settings
 from tfa_dist.units import relative_gap
 from tfa_dist.year.benders import crew_plan, integrate
 from tfa_dist.year.certifying import certify
-from tfa_dist.year.fleeting import Fleeting, polish_year, round_year
+from tfa_dist.year.fleeting import Fleeting, polish_year, round_year, trade_hours
 from tfa_dist.year.generation import generate_columns, open_pricing
 from tfa_dist.year.limits import Limits
 from tfa_dist.year.model import Year
@@ -161,8 +161,10 @@ class _Search:
     def _round(self) -> None:
         if self.state.fleeting is None:
             year, pricing = self._current()
-            hurry = self._past(0.15)  # then there may be time for only a few rounds
-            self._keep_plans(round_year(year, self._team, pricing, self._settings, hurry))
+            fleeting = round_year(year, self._team, pricing, self._settings)
+            if self._past(0.3):  # there may be no time for polishing to make it legal
+                fleeting = trade_hours(year, self._team, pricing, self._settings, fleeting)
+            self._keep_plans(fleeting)
 
     def _polish(self) -> None:
         year, pricing = self._current()
