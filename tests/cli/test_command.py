@@ -39,6 +39,15 @@ def test_a_run_prints_its_progress_and_summary_and_can_be_checked(run, capsys, t
     assert sorted(path.name for path in tmp_path.iterdir()) == ["out", "shuttle"]
 
 
+def test_a_name_that_the_terminal_cannot_show_is_escaped(tmp_path):
+    families = {"family": ["Großraum", "Narrow"]}
+    write_instance(shuttle(fleets=families, crews=families), tmp_path / "in")
+    keys = "cluster=serial", f"instance.path={tmp_path / 'in'}", f"hydra.run.dir={tmp_path / 'out'}"
+    with Command(*keys, env={"PYTHONIOENCODING": "ascii"}) as command:
+        assert command.finish() == 0
+    assert r"Gro\xdfraum" in command.output
+
+
 @pytest.mark.parametrize("choice", ["demand=high", "+demand=high"])
 def test_generate_writes_the_tables_with_the_overrides(run, choice):
     assert (

@@ -1,5 +1,6 @@
 """From the command line to a task, and from its outcome to an exit status."""
 
+import io
 import os
 import re
 import signal
@@ -32,6 +33,8 @@ def main() -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     warnings.simplefilter("default", InputWarning)
     warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         # Imported here, so that the time limit and Ctrl-C cover the seconds that this takes.
         from tfa_dist.cli.tasks import perform
