@@ -10,15 +10,16 @@ from functools import partial
 import highspy
 import numpy as np
 from ortools.linear_solver.python import model_builder
+from ortools.pdlp import solvers_pb2
+from ortools.pdlp.python import pdlp
 from scipy import sparse
 
-from tfa_dist.month.bound import proven_bound
+from tfa_dist.month.first_order import KernelLp
 from tfa_dist.month.formulation import formulate
 from tfa_dist.month.model import Month, Terms
-from tfa_dist.month.relaxation import Relaxation
-from tfa_dist.month.relaxing import relax
+from tfa_dist.month.network import build_network
 from tfa_dist.month.solver import Candidate
-from tfa_dist.solvers import load, solve_exactly
+from tfa_dist.solvers import Program, load, solve_exactly
 from tfa_dist.units import Floats
 from tfa_dist.year.master import Column
 from tfa_dist.year.model import Year
@@ -27,6 +28,7 @@ from tfa_dist.year.undecomposed import join_months
 
 CPUS = len(os.sched_getaffinity(0))
 _GRACE = 30  # seconds past its limit, after which a solver is cut off
+_RESIDUAL, _ITERATIONS = 5e-4, 50_000
 _SPAWN = multiprocessing.get_context("spawn")
 
 
@@ -96,8 +98,11 @@ def recipe(year: Year, seconds: float) -> str:
 
 def _price_exactly(month: Month, terms: Terms) -> tuple[float, Floats, float]:
     model = formulate(month, terms)
-    solved = Relaxation(model, solve_exactly(model.program, method="ipx"))
-    return solved.profit, solved.hours, solved.profit - terms.price @ solved.hours
+    values = solve_exactly(model.program, method="ipx").values
+    shares = np.zeros(month.allowed.shape)
+    shares[model.network.options] = values[model.columns.flown]
+    profit, hours = month.earnings(shares), month.crew_hours(shares)
+    return profit, hours, profit - terms.price @ hours
 
 
 def _month_mip(month: Month, allocation: Floats, seconds: float) -> Candidate | None:
@@ -110,29 +115,52 @@ def _month_mip(month: Month, allocation: Floats, seconds: float) -> Candidate | 
     return Candidate.of(month, model.assignment(np.array(highs.getSolution().col_value)))
 
 
-def warm_against_cold(year: Year, prices: Floats) -> str:
-    """July's LP at the year's prices: from a start at 3% more, from nothing, and by IPX."""
+def one_month(year: Year, prices: Floats) -> str:
+    """July's LP at the year's prices: by the kernel, cold and warm, by PDLP and by IPX."""
     month, cap = year.months[6], year.limits.monthly_cap
-    nearby = formulate(month, Terms.flat(1.03 * prices, cap))
-    model = formulate(month, Terms.flat(prices, cap), network=nearby.network)
-    earlier = None
-    for _ in range(4):
-        earlier = relax(nearby, earlier)
+    terms, network = Terms.flat(prices, cap), build_network(month)
+    model = formulate(month, terms, network=network)
 
-    started = time.process_time()
-    solved = relax(model, earlier)
-    warm, goal = time.process_time() - started, proven_bound(solved)
-    solved, cold = None, 0.0
-    for _ in range(20):
+    def timed(solve: Callable[[], object]) -> tuple[object, float]:
         started = time.process_time()
-        solved = relax(model, solved)
-        cold += time.process_time() - started
-        if proven_bound(solved) <= goal + 1e-6 * abs(goal):
-            break
-    started = time.process_time()
-    solve_exactly(model.program, method="ipx")
-    exact = time.process_time() - started
-    return f"{warm:.2f} s warm, {cold:.2f} s from cold to the same bound, {exact:.1f} s by IPX"
+        return solve(), time.process_time() - started
+
+    def worth(values: Floats) -> float:
+        return model.best.sum() - month.stake * model.program.cost @ values
+
+    point, seconds = timed(lambda: solve_exactly(model.program, method="ipx"))
+    truth, lines = worth(point.values), [f"IPX {seconds:.2f} s"]
+    for start in ("cold", "warm from prices 3% higher"):
+        lp = KernelLp(month, network)
+        if start != "cold":
+            lp.solve(Terms.flat(1.03 * prices, cap), _RESIDUAL, _ITERATIONS)
+        before = lp.iterations
+        found, seconds = timed(partial(lp.solve, terms, _RESIDUAL, _ITERATIONS))
+        lines.append(
+            f"kernel, {start}: {seconds:.2f} s, {lp.iterations - before} iterations, "
+            f"bound off by {abs(found.bound - truth) / found.profit:.1e}"
+        )
+    result, seconds = timed(partial(_pdlp, model.program))
+    lines.append(
+        f"PDLP: {seconds:.2f} s, {result.solve_log.iteration_count} iterations, "
+        f"value off by {abs(worth(result.primal_solution) - truth) / found.profit:.1e}"
+    )
+    return "\n  ".join(lines)
+
+
+def _pdlp(program: Program) -> pdlp.SolverResult:
+    model = pdlp.QuadraticProgram()
+    model.objective_vector, model.constraint_matrix = (
+        program.cost,
+        sparse.csc_matrix(program.matrix),
+    )
+    model.constraint_lower_bounds = program.row_lower
+    model.constraint_upper_bounds = program.row_upper
+    model.variable_lower_bounds, model.variable_upper_bounds = 0 * program.cost, program.upper
+    options = solvers_pb2.PrimalDualHybridGradientParams(num_threads=1)
+    wanted = options.termination_criteria.simple_optimality_criteria
+    wanted.eps_optimal_absolute = wanted.eps_optimal_relative = 1e-4
+    return pdlp.primal_dual_hybrid_gradient(model, options)
 
 
 RIVALS: dict[str, Callable[[Year, float], str]] = {

@@ -8,6 +8,7 @@ The KEY=VALUE arguments go to tfa_dist.
 """
 
 import argparse
+import compileall
 import heapq
 import os
 import subprocess
@@ -19,6 +20,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import alternatives
+import exact
 import numpy as np
 import pandas as pd
 import psutil
@@ -27,7 +29,8 @@ from tfa_dist import Plan, Settings, read_plan, write_instance
 from tfa_dist.instance.economics import build_year
 from tfa_dist.instance.generator import AIRLINES, generate_airline
 
-RIVALS = ("highs", "ortools", "recipe", "cold", "one-cpu")
+RIVALS = ("highs", "ortools", "recipe", "month", "exact", "one-cpu", "release")
+ROOT = Path(__file__).resolve().parents[1]
 
 
 @dataclass(frozen=True)
@@ -39,11 +42,16 @@ class Measured:
     resident: float  # the same, with shared pages counted in every process (RSS)
 
 
-def measure(arguments: list[str], folder: Path, cores: set[int] | None = None) -> Measured:
-    command = [sys.executable, "-m", "tfa_dist", *arguments, f"hydra.run.dir={folder}"]
+def measure(
+    arguments: list[str], folder: Path, cores: set[int] | None = None, code: Path = ROOT
+) -> Measured:
+    command = [sys.executable, "-P", "-m", "tfa_dist", *arguments, f"hydra.run.dir={folder}"]
     started, cpu, peak = time.monotonic(), {}, np.zeros(2)
     pin = None if cores is None else lambda: os.sched_setaffinity(0, cores)
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, preexec_fn=pin) as run:
+    environment = os.environ | {"PYTHONPATH": str(code)}
+    with subprocess.Popen(
+        command, env=environment, stdout=subprocess.DEVNULL, preexec_fn=pin
+    ) as run:
         while run.poll() is None:
             held = np.zeros(2)
             with suppress(psutil.Error):
@@ -75,17 +83,26 @@ def projected_wall(run: Measured, cpus: int) -> float:
     return run.wall - batches.apply(makespan, here).sum() + batches.apply(makespan, cpus).sum()
 
 
-def report(run: Measured) -> None:
+def report(run: Measured, name: str = "tfa_dist") -> None:
     summary = run.plan.summary
     phases = pd.DataFrame({"wall": summary["seconds"], "cpu": summary["cpu_seconds"]})
     print(phases.drop("total").round(1).T.to_string())
     print(
-        f"tfa_dist: profit {summary['profit']:,.0f}, bound {summary['upper_bound']:,.0f}, "
-        f"gap {summary['gap']:.3%}, {summary['rounds']} rounds, wall {run.wall:.0f} s, "
+        f"{name}: profit {summary['profit']:,.0f}, bound {summary['upper_bound']:,.0f}, "
+        f"gap {summary['gap']:.3%}, {summary['rounds']} rounds, wall {run.wall:.1f} s, "
         f"CPU {run.cpu:.0f} s, memory {run.memory:.2f} GB (RSS {run.resident:.2f} GB)"
     )
     projections = (f"{cpus} CPUs {projected_wall(run, cpus):.0f} s" for cpus in (12, 48))
     print("projection, not a measurement:", ", ".join(projections), flush=True)
+
+
+def check_out(commit: str, scratch: Path) -> Path:
+    """That commit's code, with its bytecode compiled as this checkout's is."""
+    folder = scratch / "release"
+    subprocess.run(["git", "clone", "--quiet", "--no-checkout", ROOT, folder], check=True)
+    subprocess.run(["git", "-C", folder, "checkout", "--quiet", commit], check=True)
+    compileall.compile_dir(folder / "tfa_dist", quiet=1)
+    return folder
 
 
 def instance_argument(name: str, scratch: Path) -> str:
@@ -118,6 +135,7 @@ def main() -> None:
         default=[],
         help=f"any of {','.join(RIVALS)}",
     )
+    parser.add_argument("--release", default="39a1190", help="the commit for --against release")
     parser.add_argument("--keep", type=Path, help="a folder for tfa_dist's run")
     options, overrides = parser.parse_known_args()
     if unknown := set(options.against) - set(RIVALS):
@@ -133,10 +151,15 @@ def main() -> None:
             if rival == "one-cpu":
                 alone = measure(arguments, scratch / "alone", {min(os.sched_getaffinity(0))})
                 outcome = f"wall {alone.wall:.0f} s, {alone.wall / run.wall:.2f} times as long"
-            elif rival == "cold":
-                outcome = alternatives.warm_against_cold(
-                    year, run.plan.crew_value.price_per_hour.to_numpy()
-                )
+            elif rival == "release":
+                old = measure(arguments, scratch / "old", code=check_out(options.release, scratch))
+                report(old, options.release)
+                outcome = f"{old.wall / run.wall:.2f} times as long"
+            elif rival == "month":
+                prices = run.plan.crew_value.price_per_hour.to_numpy()
+                outcome = alternatives.one_month(year, prices)
+            elif rival == "exact":
+                outcome = exact.compare(year, run.plan)
             else:
                 outcome = alternatives.RIVALS[rival](year, 3 * run.wall)
             print(f"{rival}: {outcome}", flush=True)

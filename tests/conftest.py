@@ -2,6 +2,7 @@ import pytest
 
 from tests.airlines import regional, solve_here
 from tfa_dist import write_instance
+from tfa_dist.month.rounding import RoundingParameters
 
 
 @pytest.fixture(scope="session")
@@ -18,6 +19,8 @@ def regional_folder(tmp_path_factory):
 
 @pytest.fixture
 def large_months(monkeypatch):
-    """Send small months down the path of large ones: PDLP, and rounding fleet by fleet."""
-    monkeypatch.setattr("tfa_dist.month.relaxing._SIMPLEX_OPTIONS", 0)
-    monkeypatch.setattr("tfa_dist.month.rounding._FINISH_OPTIONS", 0)
+    """Send small months down the path of large ones: the kernel, ADMM and the pump."""
+    monkeypatch.setattr("tfa_dist.month.lp._SIMPLEX_OPTIONS", 0)
+    monkeypatch.setattr("tfa_dist.year.generation._COLUMNS_OPTIONS", 0)
+    pumped = RoundingParameters(whole_options=0, finish_options=(10, 900))
+    monkeypatch.setattr("tfa_dist.month.rounding.ROUNDING", pumped)

@@ -3,6 +3,7 @@
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from dataclasses import fields
@@ -32,6 +33,9 @@ def installed(tmp_path_factory):
     subprocess.run(
         [*install, folder / "site", *folder.glob("*.whl")], check=True, capture_output=True
     )
+    kernels = Path("tfa_dist", "__pycache__", "kernels")
+    if (ROOT / kernels).is_dir():  # compiling has its own test
+        shutil.copytree(ROOT / kernels, folder / "site" / kernels)
     return os.environ | {"PYTHONPATH": str(folder / "site")}
 
 

@@ -14,7 +14,7 @@ from tfa_dist.instance.diagnosis import diagnose
 from tfa_dist.instance.economics import build_year
 from tfa_dist.instance.reading import instance_from_tables
 from tfa_dist.instance.tables import Instance
-from tfa_dist.pairing.kernels import compile_kernels
+from tfa_dist.precompile import compile_month, compile_pairing
 from tfa_dist.results.assemble import assemble
 from tfa_dist.results.check import check_plan
 from tfa_dist.results.plan import Plan
@@ -22,6 +22,7 @@ from tfa_dist.settings import Cluster, Settings
 from tfa_dist.year.crewing import unpaid_families
 from tfa_dist.year.search import Job, Listener, News
 from tfa_dist.year.state import State
+from tfa_dist.year.undecomposed import is_tiny
 from tfa_dist.year.verdicts import listing
 
 
@@ -67,7 +68,9 @@ class Run:
 
         try:
             if self.settings.pairing != "off":
-                compile_kernels()
+                compile_pairing()
+            if not is_tiny(self.year):
+                compile_month(self.year.months[0])
             job = Job(self.year, self.settings, self.state, deadline - time.monotonic())
             with _blaming(self.settings):
                 runner.run(job, relay)

@@ -17,6 +17,7 @@ class Settings:
     time_limit: float | None = None
     integer: bool = True
     allocation: str = "optimal"
+    method: str = "auto"
     polish_rounds: int = 6
     roundings: int = 1
     transition: bool = False
@@ -31,6 +32,7 @@ class Settings:
 
     def __post_init__(self) -> None:
         require_choice("solve.allocation", self.allocation, ("optimal", "equal"))
+        require_choice("solve.method", self.method, ("auto", "columns", "proximal"))
         require_choice("pairing", self.pairing, ("off", "final", "benders"))
         require_at_least("seed", self.seed, 0)
         require_at_least("solve.gap", self.gap, 0)

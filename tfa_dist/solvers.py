@@ -1,12 +1,10 @@
-"""HiGHS and OR-Tools behind one model type. Work limits end each solve, so results repeat."""
+"""HiGHS behind one model type. Work limits end each solve, so results repeat."""
 
 from dataclasses import dataclass
 from typing import Any
 
 import highspy
 import numpy as np
-from ortools.pdlp import solvers_pb2
-from ortools.pdlp.python import pdlp
 from scipy import sparse
 
 from tfa_dist.units import Floats, Mask
@@ -53,40 +51,6 @@ def solve_exactly(program: Program, basis: Any = None, method: str = "simplex") 
     return Point(np.array(solution.col_value), np.array(solution.row_dual), highs.getBasis())
 
 
-def solve_roughly(program: Program, start: Point | None, iterations: int, weight: float) -> Point:
-    """Run PDLP on a scaled program. Its point is only nearly feasible, and its value no bound."""
-    model = pdlp.QuadraticProgram()
-    model.objective_vector = program.cost
-    model.constraint_matrix = sparse.csc_matrix(program.matrix)
-    model.constraint_lower_bounds = program.row_lower
-    model.constraint_upper_bounds = program.row_upper
-    model.variable_lower_bounds = np.zeros(len(program.cost))
-    model.variable_upper_bounds = program.upper
-    if program.curvature is not None:
-        model.set_objective_matrix_diagonal(program.curvature)
-
-    # PDLP would spend a short run's iterations on learning the weight, so it is given and held.
-    options = solvers_pb2.PrimalDualHybridGradientParams(
-        num_threads=1,
-        initial_primal_weight=weight,
-        primal_weight_update_smoothing=0,
-        l_inf_ruiz_iterations=0,
-        l2_norm_rescaling=False,
-        # In so short a run, checks and restarts take time and gain nothing.
-        restart_strategy="NO_RESTARTS",
-        major_iteration_frequency=iterations,
-        termination_check_frequency=iterations,
-    )
-    options.termination_criteria.iteration_limit = iterations
-
-    warm = None
-    if start is not None:
-        warm = pdlp.PrimalAndDualSolution()
-        warm.primal_solution, warm.dual_solution = start.values, start.duals
-    result = pdlp.primal_dual_hybrid_gradient(model, options, warm)
-    return Point(result.primal_solution, result.dual_solution)
-
-
 def solve_whole(
     program: Program, whole: Mask, nodes: int, slack: float, start: Floats | None = None
 ) -> Incumbent:
@@ -98,7 +62,9 @@ def solve_whole(
         mip_abs_gap=slack,
         mip_rel_gap=0.0,
         mip_feasibility_tolerance=1e-7,
-        # On the many small programs solved here, these three cost more than they find.
+        # On the many small programs solved here, these cost more than they find.
+        mip_detect_symmetry=False,
+        mip_heuristic_run_root_reduced_cost=False,
         mip_heuristic_run_feasibility_jump=False,
         mip_pscost_minreliable=0,
         mip_allow_restart=False,

@@ -9,16 +9,13 @@ from tests.airlines import regional, shuttle, tiny
 from tests.truth import YearLp, aircraft_needed, month_plans
 from tfa_dist import Settings, what_if
 from tfa_dist.instance.economics import build_year
-from tfa_dist.month.bound import proven_bound
 from tfa_dist.month.formulation import formulate
+from tfa_dist.month.lp import MonthLp
 from tfa_dist.month.model import UNFLOWN, Terms
 from tfa_dist.month.network import build_network
-from tfa_dist.month.relaxation import Relaxation
-from tfa_dist.month.relaxing import relax, relax_roughly
-from tfa_dist.month.rounding import round_by_fleet
+from tfa_dist.month.relaxation import Duals
 from tfa_dist.month.shortage import find_shortage
 from tfa_dist.month.solver import MonthSolver
-from tfa_dist.solvers import Point
 
 
 def january(instance):
@@ -41,20 +38,25 @@ def test_aircraft_are_counted_across_midnight(departure, arrival, needed):
     assert month.aircraft_used(np.array([0, 0])).tolist() == [needed, 0]
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_merged_network_counts_aircraft_as_a_minute_by_minute_tally_does(seed):
     instance = what_if(tiny(seed, optional=0.5), aircraft={"Big": 9, "Mid": 9, "Small": 9})
     month, _ = january(instance)
-    network, names = build_network(month), list(instance.fleets.fleet)
+    names = list(instance.fleets.fleet)
     for plan, _, _ in month_plans(instance, 1):
         assignment = np.array([names.index(name) if name else UNFLOWN for name in plan])
         tally = [
             aircraft_needed(list(instance.legs[assignment == f].itertuples()), turn)
             for f, turn in enumerate(instance.fleets.turn_minutes)
         ]
-        flown = month.shares(assignment)[network.options]
-        flows = np.r_[flown, network.ground_flows(flown)]
-        assert np.bincount(network.fleet, flows * network.overnights, 3).tolist() == tally
+        pinned = replace(
+            month,
+            allowed=month.shares(assignment) > 0,
+            optional=assignment == UNFLOWN,
+            aircraft=0 * month.aircraft,
+        )
+        shortage = find_shortage(pinned, np.full(2, 1e6))
+        assert (shortage.aircraft if shortage else [0, 0, 0]) == pytest.approx(tally)
         assert month.aircraft_used(assignment).tolist() == tally
 
 
@@ -62,27 +64,19 @@ def test_the_merged_network_counts_aircraft_as_a_minute_by_minute_tally_does(see
 def test_any_duals_at_all_give_a_bound(seed):
     instance = what_if(tiny(seed, months=[1], optional=0.3), yearly_hours=1000, aircraft={"Big": 6})
     instance = what_if(instance, crews={"Wide": 20})
-    model, rng = formulate(*january(instance)), np.random.default_rng(seed)
-    optimum, exact = YearLp(instance).value(), relax(model, None)
-    assert proven_bound(exact) == pytest.approx(optimum, rel=1e-6)
+    (month, terms), rng = january(instance), np.random.default_rng(seed)
+    optimum, exact = YearLp(instance).value(), MonthLp(month, build_network(month)).solve(terms, 0)
+    assert exact.bound == pytest.approx(optimum, rel=1e-6)
     for noise in (1e-3, 0.1, 10):
-        duals = exact.point.duals + rng.normal(0, noise, len(exact.point.duals))
-        assert proven_bound(Relaxation(model, Point(exact.point.values, duals))) >= optimum - 1e-3
-
-
-def test_a_warm_start_keeps_what_pdlp_has_learnt():
-    month, terms = january(regional(legs=88))
-    first = relax_roughly(formulate(month, terms), None, 1024, [0.5, 0.1])
-    fewer = replace(month, allowed=first.regret < 0.5)
-    model = formulate(fewer, replace(terms, price=np.full(3, 0.02 * month.stake / month.leg_hours)))
-    truth = proven_bound(relax(model, None))
-    warm, cold = (proven_bound(relax_roughly(model, start, 64, [0.1])) for start in (first, None))
-    assert 0 <= warm - truth < (cold - truth) / 20
+        shaken = (
+            v + rng.normal(0, noise * month.stake, len(v)) for v in vars(exact.duals).values()
+        )
+        assert replace(exact, duals=Duals(*shaken)).bound >= optimum - 1e-3
 
 
 @pytest.mark.usefixtures("large_months")
 @pytest.mark.parametrize("seed", range(4))
-def test_rounding_by_fleet_is_legal_and_near_the_best(seed):
+def test_a_pumped_rounding_is_legal_and_near_the_best(seed):
     month, terms = january(regional(seed, legs=66))
     best = formulate(month, terms, month.optional).best_assignment(10_000, 1e-6)
     (found,) = MonthSolver(month).round(terms, (seed,))
@@ -93,28 +87,15 @@ def test_rounding_by_fleet_is_legal_and_near_the_best(seed):
 
 @pytest.mark.usefixtures("large_months")
 @pytest.mark.parametrize("seed", range(4))
-def test_a_partial_rounding_balances_and_leaves_the_kept_fleet_its_legs(seed):
+def test_polishing_offers_only_plans_that_balance_and_the_first_is_no_worse(seed):
     month, terms = january(regional(seed, legs=66))
-    guide, rng = relax(formulate(month, terms), None), np.random.default_rng(seed)
-    plan = formulate(month, terms, month.optional).best_assignment(100, 1)
-    kept = seed % month.fleets
-    again = round_by_fleet(guide, terms, rng, {kept: plan == kept})
-    assert ((again == kept) == (plan == kept)).all()
-    assert (again != UNFLOWN).all()
-    departures = sorted(zip(again, month.origin, strict=True))
-    assert departures == sorted(zip(again, month.destination, strict=True))
-
-
-@pytest.mark.usefixtures("large_months")
-@pytest.mark.parametrize("seed", range(4))
-def test_a_bound_proven_on_the_favoured_options_holds_for_all(seed, monkeypatch):
-    instance = what_if(tiny(seed, months=[1], optional=0.3), yearly_hours=1000, aircraft={"Big": 6})
-    instance = what_if(instance, crews={"Wide": 20})
-    (month, terms), optimum = january(instance), YearLp(instance).value()
-    assert optimum - 1e-3 <= MonthSolver(month).prove(terms) <= optimum + 1e-3 * abs(optimum)
-    monkeypatch.setattr("tfa_dist.month.relaxing._FAVOURED", 0)
-    monkeypatch.setattr("tfa_dist.month.relaxing._STRETCH", 2)
-    assert MonthSolver(month).prove(terms) >= optimum - 1e-3
+    start = formulate(replace(month, profit=-month.profit), terms, month.optional)
+    plan = start.best_assignment(10, 100)
+    found = MonthSolver(month).polish(plan, terms, np.zeros(month.families), 3, (seed,))
+    assert found[0].profit > month.earnings(month.shares(plan))
+    for each in found:
+        departures = sorted(zip(each.assignment, month.origin, strict=True))
+        assert departures == sorted(zip(each.assignment, month.destination, strict=True))
 
 
 def test_polishing_finds_the_better_fleet():

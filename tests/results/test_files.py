@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import highspy
@@ -140,3 +141,22 @@ def test_a_newer_or_damaged_file_is_refused(tmp_path, file, read):
     (run / file).write_text("{")
     with pytest.raises(InputError, match="damaged"):
         read(run)
+
+
+@pytest.mark.parametrize(
+    ("gain", "error", "shown"),
+    [
+        (196_938.4, 0, "196,938"),
+        (196_938.4, 2_000, "197,000"),
+        (196_938.4, 60_000, "200,000"),
+        (196_938.4, 200_000, "none that can be measured"),
+    ],
+)
+def test_a_gain_is_shown_to_the_digits_that_hold(regional_plan, tmp_path, gain, error, shown):
+    equal = regional_plan.summary["equal_allocation"] | {"gain": gain, "error": error}
+    values = regional_plan.crew_value.assign(yearly_value_with_monthly=gain, error=error)
+    summary = regional_plan.summary | {"equal_allocation": equal}
+    replace(regional_plan, summary=summary, crew_value=values).write(tmp_path)
+    page = (tmp_path / "report.html").read_text()
+    assert f"<dd>{shown}" in page
+    assert ("and Wide: none that can be measured" in page) == (error > gain)

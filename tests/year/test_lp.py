@@ -41,12 +41,16 @@ def test_lp_equals_the_undecomposed_lp(case):
 
 
 @pytest.mark.usefixtures("large_months")
+@pytest.mark.parametrize("method", ["columns", "proximal"])
 @pytest.mark.parametrize("case", CASES)
-def test_with_pdlp_every_bound_holds_and_the_last_is_tight(case):
+def test_with_the_kernel_every_bound_holds_and_the_last_is_tight(case, method):
     instance = what_if(regional(), **CASES[case])
-    plan = solve_here(instance, integer=False)
-    expected = YearLp(instance).value()
+    plan = solve_here(instance, integer=False, method=method)
+    expected, summary = YearLp(instance).value(), plan.summary
+    assert summary["method"] == method
     assert (plan.iterations.bound >= expected * (1 - 1e-9)).all()
+    assert plan.profit == summary["lp_lower"] <= summary["lp_profit"] <= plan.upper_bound
+    assert summary["lp_profit"] == pytest.approx(expected, rel=5e-5)
     assert not plan.summary["profit_is_estimate"]
     assert plan.profit <= expected * (1 + 1e-9)
     assert plan.gap < 5e-4
@@ -66,8 +70,37 @@ def test_a_warm_started_lp_is_as_good_as_a_cold_one():
         assert plan.gap < 5e-4
 
 
-def test_values_lie_between_the_one_sided_differences():
-    instance, step, tolerance = regional(legs=60), 0.05, 2e-3
+@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("method", ["columns", "proximal"])
+def test_a_plan_lies_below_the_lp_and_that_below_the_bound(seed, method):
+    instance = what_if(tiny(seed, optional=0.3), optional_cover=seed % 2 == 0, aircraft={"Big": 6})
+    plan = solve_here(what_if(instance, crews={"Wide": 20}), method=method)
+    assert plan.profit <= plan.summary["lp_lower"] <= plan.summary["lp_profit"] <= plan.upper_bound
+
+
+@pytest.mark.usefixtures("large_months")
+def test_the_gap_steers_an_lp():
+    loose, tight = (solve_here(regional(legs=88), integer=False, gap=gap) for gap in (0.05, 1e-4))
+    assert loose.summary["rounds"] < tight.summary["rounds"]
+    assert tight.gap <= 1e-4
+    assert loose.gap <= 0.05
+
+
+@pytest.mark.usefixtures("large_months")
+def test_the_kernels_gain_over_equal_allocation_is_within_its_error():
+    plan, lp = solve_here(regional(), integer=False), YearLp(regional())
+    reported = plan.summary["equal_allocation"]
+    assert (
+        abs(reported["gain"] - lp.value() + lp.value(monthly_hours=920 / 12)) <= reported["error"]
+    )
+    assert reported["error"] < 1e-4 * plan.profit
+
+
+@pytest.mark.parametrize(("solver", "tolerance"), [("simplex", 2e-3), ("kernel", 2e-2)])
+def test_values_lie_between_the_one_sided_differences(solver, tolerance, request):
+    if solver == "kernel":
+        request.getfixturevalue("large_months")
+    instance, step = regional(legs=60), 0.05
     plan, lp = solve_here(instance, integer=False), YearLp(instance)
     middle = lp.value()
     crews = dict(

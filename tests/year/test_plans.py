@@ -174,17 +174,6 @@ def test_more_roundings_start_no_worse():
     assert three.upper_bound == one.upper_bound
 
 
-def test_a_run_that_is_short_of_time_trades_its_first_rounding_into_the_limits(monkeypatch):
-    monkeypatch.setattr("tfa_dist.year.search._Search._past", lambda _, share: share == 0.3)
-    monkeypatch.setattr("tfa_dist.year.fleeting._RESCUES", 0)
-    traded = 0
-    for seed in range(3):
-        plan = solve_here(regional(), polish_rounds=0, seed=seed)
-        assert plan.gap < 1e-2
-        traded += (plan.work.phase == "rounding").sum() > 12
-    assert traded >= 1
-
-
 def test_a_month_in_which_nothing_flies_does_not_set_the_scale():
     demand = {"fare": 200, "frequency": [0] * 2 + [10] * 22}
     plan = solve_here(shuttle(crews={"yearly_hours": [100, 1000]}, demand=demand), integer=False)

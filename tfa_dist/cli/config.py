@@ -57,6 +57,7 @@ class SolveConfig:
     time_limit: float | None = None
     integer: bool = True
     allocation: str = _DEFAULT.allocation
+    method: str = _DEFAULT.method
     cover: str = "exact"
     polish_rounds: int = _DEFAULT.polish_rounds
     roundings: int = _DEFAULT.roundings
@@ -156,6 +157,7 @@ class Request:
             time_limit=solve.time_limit,
             integer=solve.integer,
             allocation=solve.allocation,
+            method=solve.method,
             polish_rounds=solve.polish_rounds,
             roundings=solve.roundings,
             transition=config.transition.enabled,

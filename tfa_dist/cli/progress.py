@@ -63,6 +63,14 @@ class _Progress:
             parts.append(f"{tick.done}/{tick.total} {noun}")
         if latest:
             parts.append(f"bound {money(latest.bound)}")
-            kind = "LP gap" if latest.phase in ("pricing", "transition", "repricing") else "gap"
-            parts.append(f"{kind} {percent(relative_gap(latest.bound, latest.profit))}")
+            parts.append(_gap(latest))
         return "  ".join(parts)
+
+
+def _gap(line: Round) -> str:
+    kind = "LP gap" if line.phase in ("pricing", "transition", "repricing") else "gap"
+    if not line.estimate or line.profit is None:
+        return f"{kind} {percent(relative_gap(line.bound, line.profit))}"
+    # An estimate that passes the bound is off by at least as much.
+    gap = relative_gap(max(line.bound, line.profit), min(line.bound, line.profit))
+    return f"{kind} about {percent(gap)}"

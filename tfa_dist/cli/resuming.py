@@ -21,6 +21,7 @@ _DATA_KEYS = ("instance", "demand", "crew", "fleet", "solve.cover")
 _BINDING = {
     "seed": "seed",
     "allocation": "solve.allocation",
+    "method": "solve.method",
     "transition": "transition.enabled",
     "risk_tolerance": "risk.tolerance",
     "family_risk_tolerance": "risk.family",

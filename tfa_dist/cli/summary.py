@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tfa_dist.results.advice import CAVEAT
 from tfa_dist.results.plan import Plan
-from tfa_dist.results.wording import STOPS, headlines, money, pairing_lines
+from tfa_dist.results.wording import STOPS, estimate, headlines, money, pairing_lines
 from tfa_dist.year.verdicts import listing
 
 
@@ -55,7 +55,6 @@ def _hours_per_crew(plan: Plan) -> str:
     for crew in plan.crew_value.itertuples():
         hours = plan.crew_hours.hours_per_crew[plan.crew_hours.family == crew.family]
         cells = "".join(f"{each:5.0f}" for each in hours)
-        lines.append(
-            (crew.family, f"{cells}{hours.sum():7.0f}{money(crew.yearly_value_with_monthly):>12}")
-        )
+        value = estimate(crew.yearly_value_with_monthly, crew.error)
+        lines.append((crew.family, f"{cells}{hours.sum():7.0f}  {value:>10}"))
     return aligned(lines)

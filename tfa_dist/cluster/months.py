@@ -1,5 +1,6 @@
 """One actor for each month, and their replacement when they are lost."""
 
+import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
@@ -27,9 +28,12 @@ class MonthActor:
         self._solver: MonthSolver | None = None
         threadpool_limits(1)
 
-    def load(self, month: Month) -> str:
+    def load(self, month: Month) -> Outcome:
+        """Its value is the node's id. A new actor counts the time that it took to start."""
+        before = time.process_time() if self._solver else 0.0
         self._solver = self._solver.reload(month) if self._solver else MonthSolver(month)
-        return ray.get_runtime_context().get_node_id()
+        spent = time.process_time() - before
+        return Outcome(ray.get_runtime_context().get_node_id(), _node_name(), spent, spent)
 
     def work(self, work: Callable[[MonthSolver], Any]) -> Outcome:
         return timed(_node_name(), work, self._solver)
@@ -55,7 +59,8 @@ class RayTeam(Team):
         self._months = months
         for month in set(range(len(months))) - self._actors.keys():
             self._replace(month)
-        self._install(range(len(months)))
+        for done, (month, outcome) in enumerate(self._install(range(len(months))), start=1):
+            self.on_finish(month, outcome, done, len(months))
 
     def _execute(self, calls: Sequence[Call[Any]]) -> Iterator[tuple[int, Outcome]]:
         waiting, failures = list(range(len(calls))), Counter[int]()
@@ -77,7 +82,7 @@ class RayTeam(Team):
                     raise repeated_failure(f"The work on {name_months([month])}", error) from None
                 if not calls[index].anywhere:
                     self._replace(month)
-                    self._install([month])
+                    list(self._install([month]))
                 waiting.insert(0, index)
             else:
                 yield index, outcome
@@ -108,7 +113,7 @@ class RayTeam(Team):
                 )
         return ready[0]
 
-    def _install(self, months: Iterable[int]) -> None:
+    def _install(self, months: Iterable[int]) -> Iterator[tuple[int, Outcome]]:
         """Give these actors their data, and learn their nodes."""
         failures = Counter[int]()
         pending = {self._actors[m].load.remote(self._months[m]): m for m in months}
@@ -116,13 +121,16 @@ class RayTeam(Team):
             finished = self._next_of(list(pending))
             month = pending.pop(finished)
             try:
-                self._nodes[month] = ray.get(finished)
+                outcome = ray.get(finished)
             except RayError as error:
                 failures[month] += 1
                 if failures[month] == ATTEMPTS:
                     raise repeated_failure(f"Starting {name_months([month])}", error) from None
                 self._replace(month)
                 pending[self._actors[month].load.remote(self._months[month])] = month
+            else:
+                self._nodes[month] = outcome.value
+                yield month, outcome
 
     def _replace(self, month: int) -> None:
         if month in self._actors:

@@ -18,6 +18,7 @@ from typing import Any
 
 import psutil
 
+from tfa_dist.compiling import user_cache
 from tfa_dist.errors import ClusterError
 from tfa_dist.settings import Cluster
 
@@ -46,7 +47,7 @@ def _private(cluster: Cluster) -> Iterator[None]:
         inherited = _ALWAYS | {
             "HOME": home,
             "PYTHONUSERBASE": site.getuserbase(),
-            "XDG_CACHE_HOME": os.environ.get("XDG_CACHE_HOME", str(Path.home() / ".cache")),
+            "XDG_CACHE_HOME": user_cache(),
             "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # listen on loopback only, on Linux too
             "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9/",
             "RAY_AUTH_TOKEN": secrets.token_hex(32),
@@ -115,6 +116,8 @@ def _shut_down(home: str, strangers: set[psutil.Process]) -> None:
         with suppress(psutil.Error):
             if process.environ().get("HOME") == home or process.name().startswith("ray::"):
                 ours.append(process)
+                if any(part.endswith("_private/monitor.py") for part in process.cmdline()):
+                    process.kill()  # the autoscaler, which Ray would wait a second for in vain
     if "ray" in sys.modules:
         sys.modules["ray"].shutdown()
     for process in ours:

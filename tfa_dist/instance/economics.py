@@ -9,7 +9,7 @@ from scipy.special import ndtr
 from tfa_dist.errors import InputError
 from tfa_dist.instance.risk import risk_limits
 from tfa_dist.instance.tables import Instance
-from tfa_dist.month.model import Month
+from tfa_dist.month.model import Month, Penalties
 from tfa_dist.pairing.problem import default_bases
 from tfa_dist.settings import Settings
 from tfa_dist.units import DAYS_IN_MONTH, MONTHS, Floats, Ints, Mask
@@ -98,7 +98,8 @@ def _month(
         families=len(instance.crews),
         stations=len(stations),
         stake=stake,
-        penalty=penalty,
+        # Even a minute too many must hurt, and a leg is dropped last of all.
+        penalties=Penalties(aircraft=penalty, hours=50 * penalty, unflown=4 * penalty),
     )
     days = float(frequency.max()) if len(legs) else DAYS_IN_MONTH[month]
     return model, Crewing(arrival, minutes, frequency * crew_cost, days)

@@ -1,71 +1,125 @@
-"""PDLP on the month's model, restated and scaled so that its prices settle in few iterations."""
+"""The month's LP as the kernel holds it, and the loop that runs the kernel to a tolerance."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
-from tfa_dist.month.formulation import Formulation
-from tfa_dist.solvers import Point, Program, solve_roughly
-from tfa_dist.units import DAY, Floats
+from tfa_dist.compiling import bind
+from tfa_dist.month.kernel import arrays
+from tfa_dist.month.model import Month, Terms, regrets
+from tfa_dist.month.network import Network
+from tfa_dist.month.relaxation import Duals, Relaxation
+from tfa_dist.month.workspace import ENDLESS, build_workspace
+from tfa_dist.units import Floats
 
-
-def iterate(
-    model: Formulation, start: Point | None, iterations: int, boldness: Sequence[float]
-) -> Point:
-    """Run `iterations` of PDLP at each `boldness`. Bold duals travel fast, but settle slowly."""
-    program, restate = model.program, _aircraft_time(model)
-    identity = sparse.eye_array(restate.shape[0])
-    matrix = (identity + restate) @ program.matrix
-    row, column = _scales(model, abs(matrix))
-    scaled = Program(
-        program.cost * column,
-        program.upper / column,
-        (sparse.diags_array(row) @ matrix @ sparse.diags_array(column)).tocsc(),
-        program.row_lower * row,
-        program.row_upper * row,
-        None if program.curvature is None else program.curvature * column**2,
-    )
-    point = start and Point(start.values / column, (identity - restate).T @ start.duals / row)
-    for each in boldness:
-        size = scarcity(model, point.duals * row) if point else 1.0
-        point = solve_roughly(scaled, point, iterations, each * size)
-    assert point is not None
-    return Point(point.values * column, (identity + restate).T @ (point.duals * row))
+_KERNEL = "tfa_dist.month.kernel"
 
 
-def _aircraft_time(model: Formulation) -> sparse.csr_array:
-    """The multiples of the balance rows that turn a count at midnight into a mean over the day.
-
-    The two are equal for any balanced flow. But the mean charges every arc for its own duration,
-    so a new aircraft price need not seep through the network node by node.
-    """
-    month, network, rows = model.month, model.network, model.rows
-    arcs = len(network.leg)
-    node = np.r_[network.tail[:arcs], network.head[:arcs]]
-    day = np.stack([month.departure[network.leg], month.ready[network.options] % DAY]) / DAY
-    time = np.bincount(node, (day - network.end_days).ravel(), network.nodes) / np.bincount(node)
-    fleet = np.zeros(network.nodes, dtype=np.int64)
-    fleet[node] = np.tile(network.options[1], 2)
-    where = rows.aircraft.start + fleet, rows.balance.start + np.arange(network.nodes)
-    return sparse.csr_array((time, where), shape=(rows.balance.stop, rows.balance.stop))
+@dataclass(frozen=True)
+class KernelParameters:
+    epoch: int = 96  # iterations between restarts; half or twice as many cost a tenth more time
+    growth: float = 0.07  # or this part of those so far: slow swings need long epochs to die down
+    balance: float = 0.1  # this dual residual, in stakes, counts like a primal one of a whole leg
+    first_weight: float = 2.0  # high, as prices have further to go than flows
+    smoothing: float = 0.3  # the part of an imbalance that one epoch's primal weight corrects
+    reach: float = 6.0  # an option is active if this many of the last price moves would make it pay
+    least_reach: float = 1e-3  # stakes; with less, options drop out only to come back
 
 
-def _scales(model: Formulation, size: sparse.csr_array) -> tuple[Floats, Floats]:
-    """Pock and Chambolle's diagonal scaling, with longer steps for the duals that matter most."""
-    dual, primal = np.ones(size.shape[0]), np.ones(size.shape[1])
-    dual[model.rows.cover] = 3.0
-    dual[model.rows.aircraft] = 20.0
-    dual[model.rows.hours] = dual[model.rows.cuts] = 20.0
-    primal[model.columns.unflown] = np.where(model.month.optional, 1, 0.01)
-    primal[model.columns.below_target] = primal[model.columns.above_target] = 30.0
-    return (
-        np.sqrt(dual / np.maximum(size @ primal, 1e-3)),
-        np.sqrt(primal / np.maximum(size.T @ dual, 1e-3)),
-    )
+KERNEL = KernelParameters()
 
 
-def scarcity(model: Formulation, duals: Floats) -> float:
-    """The mean price of an aircraft, which sets the size of all other duals."""
-    aircraft = model.month.aircraft * model.month.allowed.any(axis=0)
-    return max(float(-duals[model.rows.aircraft] @ aircraft) / max(aircraft.sum(), 1), 0.3)
+class KernelLp:
+    """Keeps the month's arrays and its latest solution, from which the next solve starts."""
+
+    def __init__(self, month: Month, network: Network) -> None:
+        self.month, self.network = month, network
+        self._best, regret = regrets(month, np.zeros(month.families))
+        self.work = build_workspace(month, network, regret)
+        self.work.control[[arrays.PRIMAL_WEIGHT, arrays.REACH]] = KERNEL.first_weight, ENDLESS
+        self.hour_rows = slice(month.fleets, month.fleets + month.families)
+        self.contract = bind(f"{_KERNEL}.active_set", "contract", self.work)
+        self.expand = bind(f"{_KERNEL}.active_set", "expand", self.work)
+        self._epoch = bind(f"{_KERNEL}.pdhg", "epoch", self.work)
+        self.iterations = 0
+
+    def solve(self, terms: Terms, tolerance: float, most: int) -> Relaxation:
+        """Iterate until the residual per leg is within `tolerance`, or `most` times."""
+        self.charge(terms)
+        residual, done = np.inf, 0
+        while residual > tolerance and done < most:
+            count = max(KERNEL.epoch, int(KERNEL.growth * done))
+            self.contract()
+            self.iterate(count)
+            self.expand()
+            residual, done = self.adapt(), done + count
+        return self._relaxation(terms, residual)
+
+    def charge(self, terms: Terms) -> None:
+        """Put these terms on the hours."""
+        month, work, rows = self.month, self.work, self.hour_rows
+        charges, unit = work.charges, month.leg_hours / month.stake
+        charges.price[rows], charges.stiffness[rows] = (
+            terms.price * unit,
+            terms.stiffness * unit * month.leg_hours,
+        )
+        charges.above[rows] = 0 if terms.stiffness else terms.pull * unit
+        charges.target[rows] = np.minimum(terms.target, terms.limit) / month.leg_hours
+        charges.limit[rows] = terms.limit / month.leg_hours
+
+    def iterate(self, count: int) -> None:
+        """One epoch on the active part, between `contract` and `expand`."""
+        self.work.control[arrays.ITERATIONS] = count
+        self.iterations += count
+        self._epoch()
+
+    def adapt(self) -> float:
+        """Fit the primal weight and the reach to the last epoch. Returns its residual per leg."""
+        control, legs = self.work.control, max(self.month.legs, 1)
+        _, weight, reach, primal, dual, move = control.tolist()
+        primal, dual = (primal / legs) ** 0.5, (dual / legs) ** 0.5 / KERNEL.balance
+        imbalance = min(max((primal + 1e-9) / (dual + 1e-9), 0.25), 4)
+        control[arrays.PRIMAL_WEIGHT] = min(max(weight * imbalance**KERNEL.smoothing, 1e-3), 100)
+        reach = max(KERNEL.reach * move / legs, min(reach, 2) / 2)
+        control[arrays.REACH] = max(reach, KERNEL.least_reach)
+        return max(primal, dual)
+
+    def start_from(self, other: "KernelLp") -> None:
+        """Take over the solution of a month with the same network. New cuts start at no weight."""
+        for own, theirs in zip(self._solution(), other._solution(), strict=True):
+            shared = min(len(own), len(theirs))
+            own[:shared] = theirs[:shared]
+        self.work.control[arrays.PRIMAL_WEIGHT] = KERNEL.first_weight
+
+    @contextmanager
+    def trial(self) -> Iterator[None]:
+        """Whatever the block does to costs and solution is undone after it."""
+        live = [*self._solution(), self.work.whole.graph.cost, self.work.whole.unflown]
+        saved = [each.copy() for each in live]
+        try:
+            yield
+        finally:
+            for own, before in zip(live, saved, strict=True):
+                own[:] = before
+
+    def _solution(self) -> list[arrays.Singles]:
+        work, whole = self.work, self.work.whole
+        prices = work.leg_price.value, work.row_price.value
+        return [whole.flown, whole.ground, whole.potential, *prices, work.control]
+
+    def _relaxation(self, terms: Terms, residual: float) -> Relaxation:
+        month, network, whole = self.month, self.network, self.work.whole
+        prices: Floats = self.work.row_price.value[:-1].astype(float)
+        aircraft, hours, cuts = np.split(prices, [self.hour_rows.start, self.hour_rows.stop])
+        clock = aircraft[network.place // month.stations] * network.time
+        duals = Duals(
+            leg=self._best - self.work.leg_price.value.astype(float) * month.stake,
+            node=(whole.potential - clock) * month.stake,
+            aircraft=aircraft * month.stake,
+            hour=hours * month.stake / month.leg_hours,
+            cut=cuts,
+        )
+        flows = np.r_[whole.flown, whole.ground[network.tail[len(network.leg) :]]].astype(float)
+        return Relaxation(month, network, terms, flows, duals, residual)

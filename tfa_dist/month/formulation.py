@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from tfa_dist.month.model import HOURS_PENALTY, UNFLOWN, Month, Terms, margins
+from tfa_dist.month.model import UNFLOWN, Month, Terms, regrets
 from tfa_dist.month.network import Network, build_network
 from tfa_dist.solvers import Program, solve_whole
 from tfa_dist.units import Floats, Ints, Mask
@@ -50,18 +50,9 @@ class Formulation:
         """The integer columns. Whole legs make whole ground flows."""
         return np.arange(len(self.program.cost)) < self.columns.flown.stop
 
-    def money(self, objective: float) -> float:
-        """The profit, after paying for hours, that a value of the objective stands for."""
-        return float(self.best.sum() - objective * self.month.stake)
-
-    def spread(self, by_option: Floats, otherwise: float = 0.0) -> Floats:
-        """Values of the leg arcs, as legs by fleets."""
-        table = np.full(self.month.allowed.shape, otherwise)
-        table[self.network.options] = by_option[self.columns.flown]
-        return table
-
     def assignment(self, values: Floats) -> Ints:
-        shares = self.spread(values)
+        shares = np.zeros(self.month.allowed.shape)
+        shares[self.network.options] = values[self.columns.flown]
         return np.where(shares.max(axis=1) > 0.5, shares.argmax(axis=1), UNFLOWN)
 
     def best_assignment(self, nodes: int, slack: float, start: Ints | None = None) -> Ints | None:
@@ -80,10 +71,7 @@ def formulate(
     rows = Rows(*_slices(month.legs, month.fleets, families, len(month.cuts.family), network.nodes))
     columns = Columns(*_slices(options, arcs - options, month.legs, *[families] * 4, month.fleets))
 
-    margin = margins(month, terms.price)
-    best = margin.max(axis=1, where=np.c_[month.allowed, month.optional], initial=-np.inf)
-    best = np.where(np.isfinite(best), best, margin[:, UNFLOWN])
-    regret = (best[:, None] - margin) / month.stake
+    best, regret = regrets(month, terms.price)
     per_hour = month.leg_hours / month.stake
     limit = terms.limit / month.leg_hours
     target = np.minimum(terms.target / month.leg_hours, limit)
@@ -95,26 +83,17 @@ def formulate(
     cost[columns.crew_cost] = 1
     cost[columns.below_target] = terms.refund * per_hour
     cost[columns.above_target], upper[columns.above_target] = terms.pull * per_hour, limit - target
-    cost[columns.extra_hours] = HOURS_PENALTY * month.penalty
-    cost[columns.extra_aircraft] = month.penalty
+    cost[columns.extra_hours] = month.penalties.hours
+    cost[columns.extra_aircraft] = month.penalties.aircraft
 
     row_lower, row_upper = np.zeros(rows[-1].stop), np.zeros(rows[-1].stop)
     row_lower[rows.cover] = row_upper[rows.cover] = 1
     row_lower[rows.aircraft], row_upper[rows.aircraft] = -np.inf, month.aircraft
-    row_lower[rows.hours] = np.where(
-        (terms.refund > 0) | (terms.stiffness * terms.price > 0), target, -np.inf
-    )
+    row_lower[rows.hours] = np.where(terms.refund > 0, target, -np.inf)
     row_upper[rows.hours] = target
     row_lower[rows.cuts] = -np.inf
 
-    curvature = np.zeros_like(cost)
-    curvature[columns.below_target.start : columns.above_target.stop] = (
-        terms.stiffness * per_hour * month.leg_hours
-    )
-    matrix = _matrix(month, network, rows, columns)
-    program = Program(
-        cost, upper, matrix, row_lower, row_upper, curvature if terms.stiffness else None
-    )
+    program = Program(cost, upper, _matrix(month, network, rows, columns), row_lower, row_upper)
     return Formulation(month, terms, network, program, rows, columns, best)
 
 

@@ -1,14 +1,21 @@
 """One month's timetable and economics as arrays, and what a plan for it earns and uses."""
 
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from tfa_dist.units import DAY, Floats, Ints, Mask
 
 UNFLOWN = -1  # in an assignment, in place of a fleet; as an index it picks the column after them
-HOURS_PENALTY = 50  # a leg's hours too many count as this many aircraft, so even a minute hurts
+
+
+class Penalties(NamedTuple):
+    """What breaking a limit costs, in stakes. They keep every LP and MIP of a month feasible."""
+
+    aircraft: float
+    hours: float  # for a leg's hours
+    unflown: float
 
 
 @dataclass(frozen=True)
@@ -37,7 +44,7 @@ class Month:
     families: int
     stations: int
     stake: float  # the money that rides on one leg's choice of fleet; the solvers' unit
-    penalty: float  # in stakes, for an aircraft too many: far above what any aircraft earns
+    penalties: Penalties
     cuts: Cuts = field(default_factory=Cuts)
 
     @property
@@ -81,6 +88,15 @@ class Month:
         away = np.bincount(fleet, ready // DAY, self.fleets).astype(np.int64)
         return away + waiting.reshape(self.fleets, self.stations).sum(axis=1)
 
+    def unbalanced(self, assignment: Ints) -> Mask:
+        """By fleet: whether it leaves some station more often than it arrives."""
+        flown, places = assignment != UNFLOWN, self.fleets * self.stations
+        leaves, arrives = (
+            np.bincount(assignment[flown] * self.stations + ends[flown], minlength=places)
+            for ends in (self.origin, self.destination)
+        )
+        return (leaves != arrives).reshape(self.fleets, self.stations).any(axis=1)
+
     def shortfall(self, assignment: Ints) -> int:
         """Aircraft too many, plus legs left unflown that are not optional."""
         extra = np.maximum(self.aircraft_used(assignment) - self.aircraft, 0).sum()
@@ -88,6 +104,8 @@ class Month:
 
     def linearised(self, weights: Floats) -> Self:
         """Without cuts, and with their weighted sum taken off the legs' profits."""
+        if not len(weights):
+            return self
         charge = np.tensordot(weights, self._cut_costs(), 1)
         return replace(self, profit=self.profit - charge, cuts=Cuts())
 
@@ -141,14 +159,28 @@ class Terms:
 
     def cost(self, hours: Floats) -> float:
         off = hours - np.minimum(self.target, self.limit)
-        return float(self.price @ hours + np.maximum(self.pull * off, -self.refund * off).sum())
+        if not self.stiffness:
+            return float(self.price @ hours + np.maximum(self.pull * off, -self.refund * off).sum())
+        off = np.maximum(off, -self.price / self.stiffness)
+        return float(
+            self.price @ (np.minimum(self.target, self.limit) + off)
+            + self.stiffness / 2 * off @ off
+        )
 
 
 def margins(month: Month, price: Floats) -> Floats:
     """Profit after paying for the hours, legs by fleets, and a last column for not flying."""
     flown = month.profit - month.hours * price[month.family]
-    ruin = flown.min(axis=1) - 4 * month.penalty * month.stake
+    ruin = month.profit.min(axis=1) - month.penalties.unflown * month.stake
     return np.c_[flown, np.where(month.optional, 0.0, ruin)]
+
+
+def regrets(month: Month, price: Floats) -> tuple[Floats, Floats]:
+    """Each leg's best margin, and what each choice earns less than that, in stakes."""
+    margin = margins(month, price)
+    best = margin.max(axis=1, where=np.c_[month.allowed, month.optional], initial=-np.inf)
+    best = np.where(np.isfinite(best), best, margin[:, UNFLOWN])
+    return best, (best[:, None] - margin) / month.stake
 
 
 def merit(month: Month, terms: Terms, assignment: Ints) -> float:
@@ -156,5 +188,7 @@ def merit(month: Month, terms: Terms, assignment: Ints) -> float:
     shares = month.shares(assignment)
     hours = month.crew_hours(shares)
     overflow = float(np.maximum(hours - terms.limit, 0).sum()) / month.leg_hours
-    broken = month.shortfall(assignment) + HOURS_PENALTY * overflow
-    return (month.earnings(shares) - terms.cost(hours)) / month.stake - month.penalty * broken
+    broken = (
+        month.penalties.aircraft * month.shortfall(assignment) + month.penalties.hours * overflow
+    )
+    return (month.earnings(shares) - terms.cost(hours)) / month.stake - broken

@@ -1,6 +1,7 @@
 """The time-space networks of a month's fleets, side by side in one set of arrays."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -21,36 +22,50 @@ class Network:
     tail: Ints
     head: Ints
     overnights: Ints  # how many times one unit of flow on the arc is counted as an aircraft
-    end_days: Ints  # tail and head by leg arcs: -1 where the node belongs to the day before
-    nodes: int
+    place: Ints  # of each node: its fleet times the number of stations, plus its station
+    time: Floats  # of each node, in days: the mean of its events
+
+    @property
+    def nodes(self) -> int:
+        return len(self.place)
+
+    @cached_property
+    def durations(self) -> Floats:
+        """Of each arc, in days. For a balanced flow they count aircraft just as `overnights` do.
+
+        But they charge each arc for its own time, so a new price for aircraft takes effect at once,
+        and need not seep through the network from midnight.
+        """
+        return self.overnights + self.time[self.head] - self.time[self.tail]
 
     @property
     def options(self) -> tuple[Ints, Ints]:
         """Index of the leg arcs into a legs-by-fleets array."""
         return self.leg, self.fleet[: len(self.leg)]
 
-    def ground_flows(self, flown: Floats) -> Floats:
-        """The least flow on the ground arcs that carries the given flow on the leg arcs."""
-        arcs = len(self.leg)
-        if len(self.tail) == arcs:
-            return np.zeros(0)
-        arriving = np.bincount(self.head[:arcs], flown, self.nodes)
-        leaving = np.bincount(self.tail[:arcs], flown, self.nodes)
-        level = np.cumsum((arriving - leaving)[self.tail[arcs:]])
-        opens = np.roll(self.overnights[arcs:] > 0, 1)  # each place ends with its overnight arc
-        return level - np.minimum.reduceat(level, np.flatnonzero(opens))[np.cumsum(opens) - 1]
+    @cached_property
+    def place_start(self) -> Ints:
+        """Where each place's nodes start, and where the last one's end."""
+        return np.r_[np.flatnonzero(np.diff(self.place, prepend=-1)), self.nodes]
+
+    def least_so_far(self, by_node: Floats) -> Floats:
+        """The running minimum, within each place."""
+        least, apart = by_node.copy(), 1
+        while (same := self.place[apart:] == self.place[:-apart]).any():
+            np.minimum(least[apart:], least[:-apart].copy(), out=least[apart:], where=same)
+            apart *= 2
+        return least
 
 
 def build_network(month: Month) -> Network:
     fleet, leg = np.nonzero(month.allowed.T)
     if not len(leg):
-        return Network(leg, fleet, leg, leg, leg, leg.reshape(2, 0), 0)
+        return Network(leg, fleet, leg, leg, leg, leg, np.zeros(0))
     ready = month.ready[leg, fleet]
     event_fleet = np.tile(fleet, 2)
     place = event_fleet * month.stations + np.r_[month.origin[leg], month.destination[leg]]
-    node, day, node_place = _merge_events(
-        place, np.r_[month.departure[leg], ready % DAY], np.repeat([True, False], len(leg))
-    )
+    minute = np.r_[month.departure[leg], ready % DAY]
+    node, day, node_place = _merge_events(place, minute, np.repeat([True, False], len(leg)))
     tail, head = np.split(node, 2)
     departure_day, ready_day = np.split(day, 2)
 
@@ -63,8 +78,8 @@ def build_network(month: Month) -> Network:
         tail=np.r_[tail, here],
         head=np.r_[head, following],
         overnights=np.r_[ready // DAY + ready_day - departure_day, following < here],
-        end_days=day.reshape(2, -1),
-        nodes=len(node_place),
+        place=node_place,
+        time=np.bincount(node, minute / DAY - day) / np.bincount(node),
     )
 
 

@@ -1,88 +1,126 @@
-"""A solution of the month's LP, and what its values and duals mean."""
+"""A solution of the month's LP: what it earns, and what its duals prove."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from tfa_dist.month.first_order import scarcity
-from tfa_dist.month.formulation import Formulation
-from tfa_dist.solvers import Point
+from tfa_dist.month.model import UNFLOWN, Month, Terms, margins
+from tfa_dist.month.network import Network
 from tfa_dist.units import Floats
+
+
+@dataclass(frozen=True)
+class Duals:
+    """In money, but for the cuts' weights."""
+
+    leg: Floats  # what a leg earns after paying for all that it takes
+    node: Floats  # what an aircraft is worth there
+    aircraft: Floats  # gamma
+    hour: Floats  # beta, with what the monthly limit and the target add to it
+    cut: Floats
 
 
 @dataclass(frozen=True)
 class Relaxation:
     """A solution of the LP, exact or nearly so."""
 
-    model: Formulation
-    point: Point
-    boldness: float = 0.0  # of PDLP's last stretch
+    month: Month
+    network: Network
+    terms: Terms
+    flows: Floats  # by arc
+    duals: Duals
+    residual: float  # 0 for a vertex
 
     @cached_property
     def shares(self) -> Floats:
         """x, legs by fleets."""
-        return self.model.spread(self.point.values)
+        return self._spread(self.flows, 0.0)
 
     @cached_property
     def regret(self) -> Floats:
-        """Reduced costs in stakes, legs by fleets, counted from each leg's best fleet."""
-        program = self.model.program
-        reduced = program.cost - program.matrix.T @ self.point.duals
-        table = self.model.spread(reduced, np.inf)
-        return table - np.minimum(table.min(axis=1), reduced[self.model.columns.unflown])[:, None]
+        """Reduced costs in stakes, legs by fleets."""
+        gains = self._spread(self._gains(self.duals), -np.inf)
+        return (self.duals.leg[:, None] - gains) / self.month.stake
 
-    @property
+    @cached_property
     def hours(self) -> Floats:
-        return self.model.month.crew_hours(self.shares)
-
-    @property
-    def aircraft_prices(self) -> Floats:
-        """The month's gamma, by fleet."""
-        return np.maximum(-self.point.duals[self.model.rows.aircraft], 0) * self.model.month.stake
-
-    @property
-    def scale(self) -> float:
-        """How much larger than usual the regrets are, as they grow with the aircraft's prices."""
-        return max(scarcity(self.model, self.point.duals) / 0.4, 1.0)
-
-    @property
-    def surcharge(self) -> Floats:
-        """What the monthly limit and the target add to the price of an hour, by family."""
-        month = self.model.month
-        return -self.point.duals[self.model.rows.hours] * month.stake / month.leg_hours
+        return self.month.crew_hours(self.shares)
 
     @property
     def limit_prices(self) -> Floats:
-        """The monthly limit's part of the surcharge."""
-        return np.maximum(self.surcharge, 0) * (self.hours >= 0.995 * self.model.terms.limit)
+        """What the monthly limit adds to the price of an hour, by family."""
+        binds = self.hours >= self.terms.limit - self.month.leg_hours / 2
+        return np.maximum(self.duals.hour - self.terms.price, 0) * binds
 
     @property
-    def cut_weights(self) -> Floats:
-        """The cuts' duals, scaled down where a family's add up to more than one."""
-        family = self.model.month.cuts.family
-        weights = np.maximum(-self.point.duals[self.model.rows.cuts], 0)
-        return weights / np.maximum(np.bincount(family, weights), 1)[family]
+    def extra_aircraft(self) -> Floats:
+        used = np.bincount(
+            self.network.fleet, self.flows * self.network.durations, self.month.fleets
+        )
+        return np.maximum(used - self.month.aircraft, 0)
+
+    @property
+    def extra_hours(self) -> Floats:
+        return np.maximum(self.hours - self.terms.limit, 0)
+
+    @property
+    def uncovered(self) -> Floats:
+        return np.maximum(1 - self.shares.sum(axis=1), 0) * ~self.month.optional
 
     @property
     def overdraft(self) -> float:
-        """How far the solution leans on breaking limits, in aircraft and legs."""
-        model, values = self.model, self.point.values
-        excess = model.program.matrix @ values - model.program.row_upper
-        return float(
-            np.maximum(excess[model.rows.aircraft] + values[model.columns.extra_aircraft], 0).sum()
-            + np.maximum(self.hours - model.terms.limit, 0).sum() / model.month.leg_hours
-            + values[model.columns.unflown][~model.month.optional].sum()
-        )
+        """The most by which a limit is broken, in aircraft and legs."""
+        hours = self.extra_hours / self.month.leg_hours
+        return float(np.r_[self.extra_aircraft, hours, self.uncovered].max())
 
     @property
     def profit(self) -> float:
-        """An estimate. Charging the rows' residuals at their duals cancels most of PDLP's error."""
-        model, duals = self.model, self.point.duals
-        residual = model.program.row_upper - model.program.matrix @ self.point.values
-        residual[model.rows.hours] = 0
-        paid = model.program.cost * self.point.values
-        paid[model.columns.below_target] = paid[model.columns.above_target] = 0
-        illegal = np.maximum(self.hours - model.terms.limit, 0)
-        priced = model.money(float(paid.sum() + duals @ residual))
-        return priced + float(model.terms.price @ self.hours - self.surcharge @ illegal)
+        """With no more hours than the limit. An estimate, unless the solution is a feasible vertex.
+
+        It is the Lagrangian, whose error is the product of those of flows and duals.
+        """
+        duals, options = self.duals, len(self.network.leg)
+        gains = self._gains(duals)
+        gains[:options] -= duals.leg[self.network.leg]
+        unflown = np.maximum(1 - self.shares.sum(axis=1), 0) * self.month.optional
+        hours = np.minimum(self.hours, self.terms.limit)
+        paid = duals.leg @ (1 - unflown) + duals.aircraft @ self.month.aircraft + duals.hour @ hours
+        return float(paid + gains @ self.flows)
+
+    @property
+    def bound(self) -> float:
+        """No legal plan earns more than this after paying the terms' bare prices for its hours.
+
+        That is weak duality, as the duals are first made feasible, whatever their quality.
+        """
+        month, duals = self.month, self._feasible_duals()
+        gains = self._spread(self._gains(duals), -np.inf)
+        legs = np.maximum(gains.max(axis=1), margins(month, 0 * duals.hour)[:, UNFLOWN])
+        limits = (duals.hour - self.terms.price) @ self.terms.limit
+        return float(legs.sum() + duals.aircraft @ month.aircraft + limits)
+
+    def _feasible_duals(self) -> Duals:
+        """Signs are right, a family's cuts weigh at most 1, and no aircraft gains by waiting."""
+        month, network, duals = self.month, self.network, self.duals
+        aircraft, cut = np.maximum(duals.aircraft, 0), np.maximum(duals.cut, 0)
+        cut /= np.maximum(np.bincount(month.cuts.family, cut), 1)[month.cuts.family]
+        node = network.least_so_far(duals.node)
+        sizes = np.diff(network.place_start)
+        overnight = np.repeat(node[network.place_start[1:] - 1], sizes)
+        node = np.minimum(node, overnight + aircraft[network.place // month.stations])
+        return Duals(duals.leg, node, aircraft, self.terms.price + self.limit_prices, cut)
+
+    def _gains(self, duals: Duals) -> Floats:
+        """What each arc earns at these duals, before its leg's is paid."""
+        network = self.network
+        gains = duals.node[network.head] - duals.node[network.tail]
+        gains -= duals.aircraft[network.fleet] * network.overnights
+        margin = margins(self.month.linearised(duals.cut), duals.hour)
+        gains[: len(network.leg)] += margin[network.options]
+        return gains
+
+    def _spread(self, by_arc: Floats, otherwise: float) -> Floats:
+        table = np.full(self.month.allowed.shape, otherwise)
+        table[self.network.options] = by_arc[: len(self.network.leg)]
+        return table

@@ -4,20 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tfa_dist.month.bound import proven_bound
-from tfa_dist.month.formulation import Formulation, formulate
+from tfa_dist.month.lp import MOST_ITERATIONS, MonthLp, finish_exactly
 from tfa_dist.month.model import Cuts, Month, Terms
 from tfa_dist.month.network import build_network
-from tfa_dist.month.polishing import Polisher
 from tfa_dist.month.relaxation import Relaxation
-from tfa_dist.month.relaxing import finish_exactly, relax, sharpen
-from tfa_dist.month.rounding import round_by_fleet
+from tfa_dist.month.rounding import Rounder
 from tfa_dist.month.shortage import Shortage, find_shortage
-from tfa_dist.month.warm_start import carry_over
 from tfa_dist.units import Floats, Ints
 
-_APPRAISING = 2.0, 0.8, 0.3
-_SUSPECT = 2.0  # an overdraft, in aircraft, that PDLP's inaccuracy does not explain
+_GUIDING = 3e-3  # the residual of an LP that only guides a rounding
 
 
 @dataclass(frozen=True)
@@ -51,11 +46,9 @@ class MonthSolver:
     """Any call may come first, so a replacement for a lost solver only lacks the warm starts."""
 
     def __init__(self, month: Month) -> None:
-        self._month = month
-        self._network = build_network(month)
-        self._latest: Relaxation | None = None
-        self._rationed: Relaxation | None = None
-        self._appraised: Relaxation | None = None
+        self._month, self._lp = month, MonthLp(month, build_network(month))
+        self._appraising: MonthLp | None = None
+        self._rationing: MonthLp | None = None
 
     def reload(self, month: Month) -> "MonthSolver":
         """A solver for changed data. It keeps the warm starts if the network is the same."""
@@ -63,29 +56,23 @@ class MonthSolver:
         same = all(np.array_equal(getattr(month, n), getattr(self._month, n)) for n in shape)
         if not same or month.families != self._month.families:
             return MonthSolver(month)
-        self._month = month
+        self._month, self._lp, self._rationing = month, self._lp.copy(month), None
+        self._appraising = self._appraising and self._appraising.copy(month)
         return self
 
-    def price(self, terms: Terms, bounded: bool = True) -> Quote | Shortage:
+    def price(self, terms: Terms, tolerance: float) -> Quote | Shortage:
         """Solve the pricing problem (CGSP) as an LP."""
-        self._latest = self._relax(terms, self._latest)
-        if shortage := self._shortage(self._latest):
-            return shortage
-        return _quote(self._latest, self._bound(self._latest) if bounded else np.inf)
+        return self._answer(self._lp, terms, tolerance)
 
-    def prove(self, terms: Terms) -> float:
+    def prove(self, terms: Terms, tolerance: float) -> float:
         """A tight bound at flat terms. It leaves the warm start where the allocation is."""
-        return proven_bound(sharpen(self._guide(terms), self._formulate(terms)))
+        with self._lp.kernel.trial():
+            return self._lp.solve(terms, tolerance, MOST_ITERATIONS // 8).bound
 
-    def appraise(self, limit: Floats) -> Quote | Shortage:
+    def appraise(self, limit: Floats, tolerance: float) -> Quote | Shortage:
         """The month's worth under other limits and no prices. Leaves the warm start as it is."""
-        model = self._formulate(Terms.flat(np.zeros_like(limit), limit))
-        # A tight limit is priced far from where the year's prices are, which takes bold steps.
-        bold = (0.5,) if self._appraised else _APPRAISING
-        self._appraised = relax(model, self._appraised or self._latest, bold)
-        if self._appraised.overdraft > _SUSPECT / 2:
-            self._appraised = relax(model, self._appraised, _APPRAISING[1:])
-        return self._shortage(self._appraised) or _quote(self._appraised)
+        self._appraising = self._appraising or self._lp.copy(self._month)
+        return self._answer(self._appraising, Terms.flat(0 * limit, limit), tolerance)
 
     def shortage(self, limit: Floats) -> Shortage | None:
         """Look for a proof of infeasibility that is too slight for pricing to notice."""
@@ -95,69 +82,35 @@ class MonthSolver:
         """Spend as little as possible on hours, whatever the profit. The bound ignores it too."""
         month = self._month
         bare = replace(month, profit=0 * month.profit, stake=month.leg_hours, cuts=Cuts())
-        model = formulate(bare, terms, network=self._network)
-        self._rationed = relax(model, self._rationed)
-        quote = _quote(self._rationed, proven_bound(self._rationed))
-        return replace(quote, profit=month.earnings(self._rationed.shares))
+        self._rationing = self._rationing or MonthLp(bare, self._lp.network)
+        found = self._rationing.solve(terms, _GUIDING)
+        return replace(_quote(found), profit=month.earnings(found.shares))
 
-    def certify(self, terms: Terms, choices: int) -> Quote | None:
-        """An exactly feasible LP solution near the latest one, if one is found."""
-        exact = finish_exactly(self._guide(terms), terms, choices)
+    def certify(self, near: Terms, terms: Terms, reach: float) -> Quote | None:
+        """An exactly feasible LP solution, among the options that are good under `near`."""
+        exact = finish_exactly(self._lp.solve(near, _GUIDING), terms, reach)
         return None if exact is None else _quote(exact)
 
-    def round(
-        self, terms: Terms, seed: tuple[int, ...], rival: Ints | None = None
-    ) -> list[Candidate]:
-        """Round the LP to whole aircraft, and cross the result with an earlier one if it is given.
-
-        The list is empty if no legal plan came of it.
-        """
-        guide, rng = self._guide(terms), np.random.default_rng(seed)
-        polisher = Polisher(guide, rng)
-        plans = [polisher.settle(round_by_fleet(guide, terms, rng, kept={}), terms)]
-        if rival is not None:
-            plans.append(polisher.cross(rival, plans[0], terms))
-        return self._legal(plans, terms)
+    def round(self, terms: Terms, seed: tuple[int, ...]) -> list[Candidate]:
+        """Round the LP to whole aircraft. The list is empty if no legal plan came of it."""
+        return self._legal([self._rounder(terms, seed).first_plan()], terms)
 
     def polish(
-        self, plan: Ints, terms: Terms, room: Floats, effort: int, seed: tuple[int, ...]
+        self, plan: Ints, terms: Terms, room: Floats, passes: int, seed: tuple[int, ...]
     ) -> list[Candidate]:
-        """Improve a plan by `effort` partial roundings, and offer variants with other hours."""
-        polisher = Polisher(self._guide(terms), np.random.default_rng(seed))
-        plan, *others = polisher.reround(plan, terms, effort)
-        plan = polisher.improve(plan, terms)
-        return self._legal([plan, *others, *polisher.variants(plan, terms, room)], terms)
+        """Improve a plan by so many partial roundings, and offer copies with other hours."""
+        rounder = self._rounder(terms, seed)
+        found = rounder.improve(plan, passes)
+        return self._legal([*found, *rounder.trades(found[0], room)], terms)
 
-    def trade(
-        self, plan: Ints, terms: Terms, room: Floats, seed: tuple[int, ...]
-    ) -> list[Candidate]:
-        """Only offer the variants, which takes a fraction of the time."""
-        polisher = Polisher(self._guide(terms), np.random.default_rng(seed))
-        return self._legal(polisher.variants(plan, terms, room), terms)
+    def _rounder(self, terms: Terms, seed: tuple[int, ...]) -> Rounder:
+        guide = self._lp.kernel.solve(terms, _GUIDING, MOST_ITERATIONS)
+        return Rounder(self._lp.kernel, guide, np.random.default_rng(seed))
 
-    def _formulate(self, terms: Terms) -> Formulation:
-        return formulate(self._month, terms, network=self._network)
-
-    def _relax(self, terms: Terms, earlier: Relaxation | None) -> Relaxation:
-        return relax(self._formulate(terms), earlier)
-
-    def _bound(self, relaxation: Relaxation) -> float:
-        """At the bare price, whatever else the terms added to it."""
-        terms = relaxation.model.terms
-        if terms.stiffness:
-            flat = self._formulate(Terms.flat(terms.price, terms.limit))
-            relaxation = Relaxation(flat, carry_over(relaxation, flat))
-        return proven_bound(relaxation)
-
-    def _guide(self, terms: Terms) -> Relaxation:
-        if self._latest is None or self._latest.model.month is not self._month:
-            self._latest = self._relax(terms, self._latest)
-        return self._latest
-
-    def _shortage(self, relaxation: Relaxation) -> Shortage | None:
-        if relaxation.overdraft < (1e-6 if relaxation.point.basis else _SUSPECT):
-            return None
-        return find_shortage(self._month, relaxation.model.terms.limit)
+    def _answer(self, lp: MonthLp, terms: Terms, tolerance: float) -> Quote | Shortage:
+        found = lp.solve(terms, tolerance, MOST_ITERATIONS // 3)
+        suspect = found.overdraft > (0.5 if found.residual else 1e-6)
+        return (suspect and find_shortage(self._month, terms.limit)) or _quote(found)
 
     def _legal(self, plans: list[Ints], terms: Terms) -> list[Candidate]:
         distinct = {plan.tobytes(): plan for plan in plans}.values()
@@ -170,13 +123,13 @@ def round_afresh(month: Month, terms: Terms, seed: tuple[int, ...]) -> list[Cand
     return MonthSolver(month).round(terms, seed)
 
 
-def _quote(relaxation: Relaxation, bound: float = np.inf) -> Quote:
+def _quote(found: Relaxation) -> Quote:
     return Quote(
-        profit=relaxation.profit,
-        hours=np.minimum(relaxation.hours, relaxation.model.terms.limit),
-        exact=relaxation.point.basis is not None and relaxation.overdraft < 1e-6,
-        bound=bound,
-        limit_prices=relaxation.limit_prices,
-        marginal=relaxation.model.terms.price + relaxation.surcharge,
-        aircraft_prices=relaxation.aircraft_prices,
+        profit=found.profit,
+        hours=np.minimum(found.hours, found.terms.limit),
+        exact=found.residual == 0 and found.overdraft < 1e-6,
+        bound=found.bound,
+        limit_prices=found.limit_prices,
+        marginal=found.duals.hour,
+        aircraft_prices=found.duals.aircraft,
     )

@@ -5,12 +5,16 @@ import pandas as pd
 
 from tfa_dist.instance.tables import Instance
 from tfa_dist.settings import Settings
+from tfa_dist.units import Floats
 from tfa_dist.year.values import ShadowPrices
 from tfa_dist.year.verdicts import listing
 
 CAVEAT = (
     "These are marginal LP values: what the next crew or aircraft would add to a year's profit, "
     "before its own cost. They need not hold for many."
+)
+_MATERIAL = (
+    0.01  # of the profit for each crew or aircraft: below that, even the dearest is not scarce
 )
 # By whether crews, and aircraft, are scarce.
 _QUADRANTS = {
@@ -29,13 +33,16 @@ def thresholds(
     def choose(given: float | None, values: np.ndarray, counts: pd.Series) -> float:
         if given is not None:
             return given
-        # The floor keeps solver noise from counting as scarcity where nothing is scarce.
-        return float(max(values @ counts / 2, 1e-5 * abs(profit)) / max(counts.sum(), 1))
+        return float(max(values @ counts / 2, _MATERIAL * abs(profit)) / max(counts.sum(), 1))
 
     return {
         "crew": choose(settings.crew_threshold, prices.crew, instance.crews.crews),
         "aircraft": choose(settings.aircraft_threshold, prices.aircraft, instance.fleets.aircraft),
     }
+
+
+def measurable(values: Floats, errors: Floats) -> Floats:
+    return np.where(values > errors, values, 0.0)
 
 
 def crew_values(instance: Instance, prices: ShadowPrices) -> pd.DataFrame:
@@ -45,6 +52,7 @@ def crew_values(instance: Instance, prices: ShadowPrices) -> pd.DataFrame:
             "price_per_hour": prices.hour,
             "yearly_value": prices.hour * instance.crews.yearly_hours,
             "yearly_value_with_monthly": prices.crew,
+            "error": prices.crew_error,
         }
     )
 
@@ -52,18 +60,21 @@ def crew_values(instance: Instance, prices: ShadowPrices) -> pd.DataFrame:
 def fleet_values(
     instance: Instance, prices: ShadowPrices, scarce: dict[str, float]
 ) -> pd.DataFrame:
-    crew = dict(zip(instance.crews.family, prices.crew, strict=True))
+    crew = dict(zip(instance.crews.family, measurable(prices.crew, prices.crew_error), strict=True))
     rows = []
-    for fleet, value in zip(instance.fleets.itertuples(), prices.aircraft, strict=True):
+    by_fleet = zip(
+        instance.fleets.itertuples(), prices.aircraft, prices.aircraft_error, strict=True
+    )
+    for fleet, value, error in by_fleet:
         quadrant, advice = _QUADRANTS[
-            crew[fleet.family] > scarce["crew"], value > scarce["aircraft"]
+            crew[fleet.family] > scarce["crew"], value > max(scarce["aircraft"], error)
         ]
         toward = (
             _retrain_to(instance, fleet.family, crew, scarce["crew"]) if quadrant == "III" else ""
         )
         advice += " and retrain" * bool(toward)
-        rows.append((fleet.fleet, fleet.family, value, quadrant, advice, toward))
-    columns = ["fleet", "family", "yearly_value", "quadrant", "advice", "retrain_to"]
+        rows.append((fleet.fleet, fleet.family, value, quadrant, advice, toward, error))
+    columns = ["fleet", "family", "yearly_value", "quadrant", "advice", "retrain_to", "error"]
     return pd.DataFrame(rows, columns=columns)
 
 

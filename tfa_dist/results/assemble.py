@@ -13,6 +13,7 @@ from tfa_dist.results.pairing_tables import with_pairings
 from tfa_dist.results.plan import FORMAT_VERSION, Plan
 from tfa_dist.settings import Settings
 from tfa_dist.units import MONTHS, Floats, Ints, relative_gap
+from tfa_dist.year.generation import method_for
 from tfa_dist.year.limits import Limits
 from tfa_dist.year.model import Year
 from tfa_dist.year.pricing import Pricing
@@ -52,6 +53,7 @@ def assemble(instance: Instance, settings: Settings, year: Year, state: State, s
         summary.update(_result("lp", min(allocation.profit - unpaid, bound), bound))
         summary["profit_is_estimate"] = state.certified is None
 
+    summary.update(_lp_figures(summary, pricing))
     final = year.limits.after(moved)
     plan = replace(plan, crew_hours=_crew_hours(year, final, allocation.hours, hours))
     if settings.transition:
@@ -61,6 +63,21 @@ def assemble(instance: Instance, settings: Settings, year: Year, state: State, s
     if settings.risk:
         plan = replace(plan, risk=_risk(instance, final, hours))
     return with_pairings(plan, year, state.crewed) if months and state.crewed else plan
+
+
+def _lp_figures(summary: dict[str, Any], pricing: Pricing) -> dict[str, float | None]:
+    """The LP's value lies between what a feasible solution earns and the bound."""
+    feasible = [] if summary.get("profit_is_estimate") else [summary["profit"]]
+    if pricing.exact:
+        feasible.append(summary["lp_profit"])
+    known = [profit for profit in feasible if profit is not None]
+    if not (estimates := [p for p in (*known, summary["lp_profit"]) if p is not None]):
+        return {}
+    bound = np.inf if summary["upper_bound"] is None else summary["upper_bound"]
+    return {
+        "lp_profit": min(max(estimates), bound),
+        "lp_lower": min(max(known), bound) if known else None,
+    }
 
 
 def _with_advice(plan: Plan, settings: Settings, prices: ShadowPrices, profit: float) -> Plan:
@@ -75,7 +92,7 @@ def _with_aircraft(plan: Plan, year: Year, pricing: Pricing, months: list[Candid
     assignments = [month.assignment for month in months]
     # What each month's LP would earn with the hours that its plan takes.
     lp = [
-        quote.profit + quote.marginal @ (month.hours - quote.hours)
+        max(quote.profit + quote.marginal @ (month.hours - quote.hours), month.profit)
         for quote, month in zip(pricing.quotes, months, strict=True)
     ]
     profits = {"month": MONTHS, "profit": [month.profit for month in months], "lp_profit": lp}
@@ -101,7 +118,9 @@ def _summary(settings: Settings, year: Year, state: State, stop: str) -> dict[st
         "profit": None,
         "upper_bound": _finite(state.bound(year.limits)),
         "gap": None,
-        "lp_profit": lp_profit,
+        "lp_profit": None if lp_profit is None else min(lp_profit, state.bound(year.limits)),
+        "lp_lower": None,
+        "method": method_for(year, settings),
         "rounds": sum(p.rounds for p in (state.base, state.open, state.settled) if p),
         "equal_allocation": _comparison(year, state),
         "seconds": {phase: round(seconds, 3) for phase, seconds in state.seconds.items()},
@@ -132,11 +151,14 @@ def _comparison(year: Year, state: State) -> dict[str, Any] | None:
         return {"status": "infeasible", "month": equal.infeasible_month + 1}
     if equal.profit is None or equal.hours is None or not state.base or state.base.profit is None:
         return {"status": "undecided"}
-    gain = max(state.base.profit - equal.profit, 0.0)
+    gain = max(min(state.base.profit, state.base.bound) - min(equal.profit, equal.bound), 0.0)
+    error = abs(state.base.bound - state.base.profit)
+    error += abs(equal.bound - equal.profit) if np.isfinite(equal.bound) else 0
     return {
         "status": "feasible",
         "lp_profit": equal.profit,
         "gain": gain,
+        "error": error,
         "relative_gain": gain / (abs(equal.profit) or 1.0),
         "hours": dict(zip(year.families, equal.hours.tolist(), strict=True)),
     }

@@ -1,10 +1,13 @@
 """report.html: the answers first, then the evidence."""
 
+import pandas as pd
+
 from tfa_dist.results import charts
 from tfa_dist.results.advice import CAVEAT
 from tfa_dist.results.page import Page
 from tfa_dist.results.plan import Plan
-from tfa_dist.results.wording import STOPS, headlines, pairing_lines
+from tfa_dist.results.wording import STOPS, UNMEASURABLE, headlines, pairing_lines
+from tfa_dist.year.verdicts import listing
 
 
 def render_report(plan: Plan) -> str:
@@ -36,7 +39,7 @@ def _hours(page: Page, plan: Plan) -> None:
     page.section("Hours per crew, over the year", "A family at its limit holds the airline back.")
     page.chart(charts.yearly_hours(plan.crew_hours, crews), 280)
     equal = plan.summary["equal_allocation"]
-    if equal and equal["status"] == "feasible":
+    if equal and equal["status"] == "feasible" and equal["gain"] > equal.get("error", 0):
         page.section(
             "Gain over equal allocation",
             "Equal allocation gives every month a twelfth of the year's hours.",
@@ -57,12 +60,22 @@ def _extensions(page: Page, plan: Plan) -> None:
 def _values(page: Page, plan: Plan) -> None:
     if plan.crew_value is None or plan.fleet_value is None:
         return
-    page.section("What one more crew is worth")
-    page.chart(charts.crew_values(plan.crew_value), 280)
-    page.section("What one more aircraft is worth")
-    page.chart(charts.aircraft_values(plan.fleet_value, plan.crew_value.family), 300)
+    crews, slight = _measurable(plan.crew_value, "family", "yearly_value_with_monthly")
+    page.section("What one more crew is worth", slight)
+    page.chart(charts.crew_values(crews), 280)
+    fleets, slight = _measurable(plan.fleet_value, "fleet", "yearly_value")
+    page.section("What one more aircraft is worth", slight)
+    page.chart(charts.aircraft_values(fleets, crews.family), 300)
     page.section("How crews and aircraft match", "Beyond a dashed line, a resource is scarce.")
-    page.chart(charts.quadrants(plan.fleet_value, plan.crew_value, plan.summary["thresholds"]), 460)
+    page.chart(charts.quadrants(fleets, crews, plan.summary["thresholds"]), 460)
+
+
+def _measurable(table: pd.DataFrame, name: str, value: str) -> tuple[pd.DataFrame, str]:
+    """The table with zeros for the values that are within their error, and a note of those."""
+    slight = (table[value] > 0) & (table[value] <= table.get("error", 0))
+    table = table.copy()
+    table.loc[slight, table.filter(like="yearly_value").columns] = 0.0
+    return table, f"For {listing(list(table[name][slight]))}: {UNMEASURABLE}." * bool(slight.any())
 
 
 def _aircraft(page: Page, plan: Plan) -> None:

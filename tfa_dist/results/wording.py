@@ -4,6 +4,7 @@ import calendar
 import math
 from typing import Any
 
+UNMEASURABLE = "none that can be measured"
 STOPS = {
     "time_limit": "The time limit ended the run",
     "interrupted": "The run was interrupted",
@@ -15,6 +16,13 @@ def money(amount: float | None) -> str:
     if amount is None or not math.isfinite(amount):
         return "none yet"
     return f"{amount:,.0f}" if abs(amount) >= 1000 else f"{amount + 0:.2f}"
+
+
+def estimate(amount: float, error: float) -> str:
+    """An amount of money, to the digits that its error leaves standing."""
+    if 0 < amount <= error:
+        return UNMEASURABLE
+    return money(round(amount, -math.ceil(math.log10(error) - 0.5)) if error >= 1 else amount)
 
 
 def percent(part: float | None) -> str:
@@ -59,7 +67,12 @@ def pairing_lines(pairing: dict[str, Any]) -> list[tuple[str, str]]:
 
 def _gain(equal: dict[str, Any]) -> str:
     if equal["status"] == "feasible":
-        return f"{money(equal['gain'])} ({percent(equal['relative_gain'])}), LP against LP"
+        error = equal.get("error", 0.0)  # runs of format version 1 have none
+        if error >= 1 and equal["gain"] <= error:
+            return UNMEASURABLE
+        return (
+            f"{estimate(equal['gain'], error)} ({percent(equal['relative_gain'])}), LP against LP"
+        )
     if equal["status"] == "infeasible":
         return f"equal allocation is infeasible in {calendar.month_name[equal['month']]}"
     return "unknown: equal allocation is on the edge of infeasibility"

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tfa_dist.errors import NoPlanError
+from tfa_dist.month.lp import is_small
 from tfa_dist.month.model import Cuts, Month
-from tfa_dist.month.relaxing import is_small
 from tfa_dist.pairing.cuts import benders_cut
 from tfa_dist.pairing.problem import PairingProblem
 from tfa_dist.settings import Settings
@@ -20,7 +20,7 @@ from tfa_dist.year.crewing import (
     solve_distinct,
 )
 from tfa_dist.year.fleeting import polish_year, round_year
-from tfa_dist.year.generation import generate_columns, open_pricing
+from tfa_dist.year.generation import open_pricing, solve_lp
 from tfa_dist.year.master import Column
 from tfa_dist.year.model import Year
 from tfa_dist.year.pricing import Pricing, master_of
@@ -145,10 +145,10 @@ def _solve_master(
         found = solve_outright(master)
         return found.bound, [plan.assignment for plan in found.plans] or state.latest
     team.load(master.months)
-    pricing = open_lp = _price(master, team)
+    pricing = open_lp = _price(master, team, settings)
     if len(master.limits.transfers):
         master = replace(master, limits=master.limits.after(state.transfers))
-        pricing = _price(master, team)
+        pricing = _price(master, team, settings)
     brief = replace(settings, polish_rounds=1, seed=settings.seed + state.rounds + 1)
     try:
         fleeting = round_year(master, team, pricing, brief)
@@ -159,8 +159,8 @@ def _solve_master(
     return open_lp.bound, [plan.assignment for plan in fleeting.chosen]
 
 
-def _price(year: Year, team: Team) -> Pricing:
-    for pricing in generate_columns(year, team, open_pricing(year, team)):
+def _price(year: Year, team: Team, settings: Settings) -> Pricing:
+    for pricing in solve_lp(year, team, open_pricing(year, team), settings):
         if pricing.gap < _PRICING_GAP:
             break
     return pricing

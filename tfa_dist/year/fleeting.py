@@ -16,18 +16,14 @@ from tfa_dist.settings import Settings
 from tfa_dist.units import MONTHS, Floats
 from tfa_dist.year.master import Column
 from tfa_dist.year.model import Year
-from tfa_dist.year.pricing import Pricing, master_of, require_flyable
+from tfa_dist.year.pricing import Pricing, master_of, quota, require_flyable
 from tfa_dist.year.steering import Steering
 from tfa_dist.year.team import Call, Team
 from tfa_dist.year.verdicts import name_months, no_plan
 
-_WAVES = slice(0, 6), slice(6, 10), slice(10, 12)  # of months, the busiest first
-_TRUST = 0.7  # how much of the earlier waves' drift is expected of the next
-_HASTE = 3.0, 6.0, 12.0  # the urgency of each round of trading hours
 _ATTEMPTS = 4  # at rounding a month
-_ASTRAY = 1e-4  # a miss that is worth this part of the profit is too much for polishing to mend
-_REDONE, _OVERSHOOT = 4, 1.2  # months that are rounded again, and how far they aim past the miss
-_EFFORT, _MOST_EFFORT = 1.5, 4  # partial roundings in a round, for a month of average loss
+_EFFORT = 3  # partial roundings in a round, for a month that loses its whole share of the gap
+_LEGS_PER_PASS = 40  # a small month has few ways to be rounded
 _RESCUES = 8  # extra rounds, while the year breaks a limit
 _KEPT = 24  # candidates per month
 _CHOICE_GAP = 1e-5
@@ -42,7 +38,6 @@ class Fleeting:
 
     candidates: tuple[tuple[Candidate, ...], ...]
     feasible: bool  # whether the chosen ones keep the limits that link the months
-    aim: Floats  # how far off the allocation to aim, for roundings to land on it
     rounds: int = 0
 
     @property
@@ -55,44 +50,12 @@ class Fleeting:
 
 
 def round_year(year: Year, team: Team, pricing: Pricing, settings: Settings) -> Fleeting:
-    """Round the months in waves, each of which makes up for the hours that the others missed."""
-    steering, order = Steering(year, pricing), np.argsort(-year.workload, kind="stable").tolist()
-    hours = steering.allocation.copy()
-    astray, drift = np.zeros_like(hours), np.zeros_like(hours)
-    found: dict[int, list[Candidate]] = {}
-    for number, wave in enumerate(_WAVES):
-        months = order[wave]
-        aim = steering.miss(hours, order[wave.start :]) - _TRUST * drift
-        terms = steering.aimed(aim, urgency=2**number)
-        found |= _round_months(year, team, settings, {m: terms[m] for m in months})
-
-        hours[months] = [_ranked(found[m], terms[m].price)[0].hours for m in months]
-        astray[months] = (hours - steering.allocation - aim)[months]
-        done = max(year.workload[list(found)].sum(), year.leg_hours)
-        drift = steering.scarce * np.outer(year.workload / done, astray.sum(axis=0))
-    candidates = tuple(tuple(found[m]) for m in range(len(MONTHS)))
-    return _choose(year, pricing, Fleeting(candidates, False, -drift))
-
-
-def trade_hours(
-    year: Year, team: Team, pricing: Pricing, settings: Settings, state: Fleeting
-) -> Fleeting:
-    """Make the year legal quickly, at some cost in profit, by having fleets trade legs."""
+    """Round every month near its allocation."""
     steering = Steering(year, pricing)
-    for attempt, urgency in enumerate(_HASTE):
-        if state.feasible:
-            break
-        hours = _hours(state.chosen)
-        found = team.ask(
-            MonthSolver.trade,
-            plan=[plan.assignment for plan in state.chosen],
-            terms=steering.filling(hours, urgency),
-            room=year.limits.room(hours),
-            seed=[(settings.seed, m, attempt) for m in range(len(MONTHS))],
-        )
-        pool = tuple((*old, *new) for old, new in zip(state.candidates, found, strict=True))
-        state = _choose(year, pricing, replace(state, candidates=pool))
-    return state
+    found = _round_months(
+        year, team, settings, dict(enumerate(steering.terms(steering.allocation)))
+    )
+    return _choose(year, pricing, Fleeting(tuple(map(tuple, found.values())), feasible=False))
 
 
 def polish_year(
@@ -101,15 +64,7 @@ def polish_year(
     """Yield the state after each round of proposals. Once feasible, it only gets better."""
     steering = Steering(year, pricing)
     while state.rounds < settings.polish_rounds + _RESCUES * (not state.feasible):
-        seeds = [(settings.seed, m, _ATTEMPTS + state.rounds) for m in range(len(MONTHS))]
-        at_stake = abs((steering.prices * steering.miss(_hours(state.chosen))).sum())
-        stuck = state.rounds > 0 and not state.feasible
-        if state.rounds % 2 == 0 and (stuck or at_stake > _ASTRAY * abs(state.profit)):
-            calls = _round_again(steering, state, seeds)
-        else:
-            calls = _polish(year, steering, state, seeds)
-
-        pool = list(state.candidates)
+        calls, pool = _polish(year, steering, state, settings), list(state.candidates)
         for call, found in zip(calls, team.run(calls), strict=True):
             pool[call.month] += tuple(found)
         state = replace(state, candidates=tuple(pool), rounds=state.rounds + 1)
@@ -146,41 +101,26 @@ def _rounding(year: Year, month: int, terms: Terms, seed: Seed) -> Proposal:
     return Call(month, partial(round_afresh, year.months[month], terms, seed), anywhere=True)
 
 
-def _round_again(steering: Steering, state: Fleeting, seeds: Sequence[Seed]) -> list[Proposal]:
-    """Have the months that lose most make up for the hours that all months' best plans miss."""
-    best = [_ranked(*pair)[0] for pair in zip(state.candidates, steering.prices, strict=True)]
-    hours, worst = _hours(best), _neediest(steering.losses(best))[:_REDONE]
-    aim = state.aim + hours - steering.allocation + _OVERSHOOT * steering.miss(hours, worst)
-    if not state.feasible:
-        aim -= steering.reserve
-    terms = steering.aimed(aim, 2 * _urgency(state))
-    return [
-        Call(m, partial(MonthSolver.round, terms=terms[m], seed=seeds[m], rival=best[m].assignment))
-        for m in worst
-    ]
-
-
-def _polish(
-    year: Year, steering: Steering, state: Fleeting, seeds: Sequence[Seed]
-) -> list[Proposal]:
+def _polish(year: Year, steering: Steering, state: Fleeting, settings: Settings) -> list[Proposal]:
     """Polish every month's chosen plan, with an effort in proportion to what it loses."""
-    plans, losses = state.chosen, steering.losses(state.chosen)
-    terms, room = steering.filling(_hours(plans), _urgency(state)), year.limits.room(_hours(plans))
-    efforts = np.minimum(_EFFORT * losses / max(losses.mean(), 1e-9), _MOST_EFFORT).round()
+    plans, hours, losses = state.chosen, _hours(state.chosen), steering.losses(state.chosen)
+    urgency = 1.0 if state.feasible else 2.0**state.rounds
+    terms, room = steering.terms(quota(year, hours), urgency), year.limits.room(hours)
+    if state.rounds and not state.feasible:  # a month's plans may be too coarse to meet a target
+        terms = [
+            replace(t, price=t.price + t.pull * (r < 0)) for t, r in zip(terms, room, strict=True)
+        ]
+    share = max(settings.gap * abs(state.profit) / len(MONTHS), 1e-9)
+    most = [1 + month.legs // _LEGS_PER_PASS for month in year.months]
+    passes = np.clip(np.ceil(_EFFORT * losses / share), 1, most).astype(int).tolist()
 
     def polish(m: int) -> Proposal:
         work = partial(MonthSolver.polish, plan=plans[m].assignment, terms=terms[m], room=room[m])
-        return Call(m, partial(work, effort=int(efforts[m]), seed=seeds[m]))
+        seed = settings.seed, m, _ATTEMPTS + state.rounds
+        return Call(m, partial(work, passes=passes[m], seed=seed))
 
-    return [polish(m) for m in _neediest(losses)]  # the longest first, so no CPU idles at the end
-
-
-def _urgency(state: Fleeting) -> float:
-    return 1.0 if state.feasible else 1.7**state.rounds
-
-
-def _neediest(losses: Floats) -> list[int]:
-    return np.argsort(-losses, kind="stable").tolist()
+    # The longest come first, so that no CPU idles at the end.
+    return [polish(m) for m in np.argsort(-losses, kind="stable").tolist()]
 
 
 def _choose(year: Year, pricing: Pricing, state: Fleeting) -> Fleeting:

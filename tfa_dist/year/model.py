@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from tfa_dist.month.lp import is_small
 from tfa_dist.month.model import Month
 from tfa_dist.units import Floats, Ints
 from tfa_dist.year.limits import Limits
@@ -37,6 +38,15 @@ class Year:
     def workload(self) -> Floats:
         """Roughly the crew hours that each month's timetable takes."""
         return np.array([month.hours.mean(axis=1).sum() for month in self.months])
+
+    @property
+    def most_work(self) -> float:
+        return max(self.workload.max(), self.leg_hours)
+
+    @cached_property
+    def is_small(self) -> bool:
+        """Whether the simplex method prices every month."""
+        return all(map(is_small, self.months))
 
     @property
     def stake(self) -> float:

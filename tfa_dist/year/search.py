@@ -15,13 +15,13 @@ from tfa_dist.settings import Settings
 from tfa_dist.units import relative_gap
 from tfa_dist.year.benders import crew_plan, integrate
 from tfa_dist.year.certifying import certify
-from tfa_dist.year.fleeting import Fleeting, polish_year, round_year, trade_hours
-from tfa_dist.year.generation import generate_columns, open_pricing
+from tfa_dist.year.fleeting import Fleeting, polish_year, round_year
+from tfa_dist.year.generation import open_pricing, solve_lp
 from tfa_dist.year.limits import Limits
 from tfa_dist.year.model import Year
 from tfa_dist.year.pricing import Pricing, master_of
 from tfa_dist.year.state import Round, State, Work
-from tfa_dist.year.team import Call, Outcome, Team
+from tfa_dist.year.team import Outcome, Team
 from tfa_dist.year.undecomposed import is_tiny, solve_outright
 from tfa_dist.year.values import appraise_equal_allocation
 from tfa_dist.year.verdicts import no_plan
@@ -58,8 +58,8 @@ class Driver:
 
     def run(self, job: Job, listen: Listener) -> None:
         search = _Search(job, self._team, listen, self._last)
-        self._team.load(job.year.months)
         self._team.on_finish = search.note_call
+        self._team.load(job.year.months)
         with threadpool_limits(1):  # a threaded sum rounds differently, and would change the plan
             search.run()
         if search.state.base and search.state.base.blend.feasible:
@@ -74,7 +74,7 @@ class _Search:
         self._year, self._settings, self._allowed = job.year, job.settings, job.seconds
         self._team, self._listen, self._last = team, listen, last
         self._started = self._lap = time.monotonic()
-        self._phase, self._work = "", list(job.state.work)
+        self._phase, self._work = "starting", list(job.state.work)
 
     def run(self) -> None:
         settings, transfers = self._settings, len(self._year.limits.transfers) > 0
@@ -99,10 +99,10 @@ class _Search:
                 step()
                 self._keep(finished=(*self.state.finished, self._phase))
 
-    def note_call(self, call: Call[Any], outcome: Outcome, done: int, total: int) -> None:
+    def note_call(self, month: int, outcome: Outcome, done: int, total: int) -> None:
         batch = (self._work[-1].batch if self._work else 0) + (done == 1)
         spent = outcome.seconds, outcome.cpu_seconds
-        self._work.append(Work(self._phase, batch, call.month, outcome.node, *spent))
+        self._work.append(Work(self._phase, batch, month, outcome.node, *spent))
         self._listen(Tick(self._phase, done, total))
 
     def _price(self) -> None:
@@ -128,8 +128,8 @@ class _Search:
 
     def _solve_outright(self) -> None:
         found = solve_outright(self._under(self._priced_limits()))
-        plans, aim = tuple((plan,) for plan in found.plans), np.zeros(1)
-        fleeting = Fleeting(plans, feasible=True, aim=aim) if plans else None
+        plans = tuple((plan,) for plan in found.plans)
+        fleeting = Fleeting(plans, feasible=True) if plans else None
         self._keep(outright_bound=found.bound, fleeting=fleeting, transfers=found.transfers)
         self._log(1, self._profit(), self._bound())
 
@@ -161,10 +161,7 @@ class _Search:
     def _round(self) -> None:
         if self.state.fleeting is None:
             year, pricing = self._current()
-            fleeting = round_year(year, self._team, pricing, self._settings)
-            if self._past(0.3):  # there may be no time for polishing to make it legal
-                fleeting = trade_hours(year, self._team, pricing, self._settings, fleeting)
-            self._keep_plans(fleeting)
+            self._keep_plans(round_year(year, self._team, pricing, self._settings))
 
     def _polish(self) -> None:
         year, pricing = self._current()
@@ -182,7 +179,8 @@ class _Search:
             raise no_plan("whole aircraft were not brought within the crews' limits")
 
     def _compare(self) -> None:
-        self._keep(equal=appraise_equal_allocation(self._year, self._team))
+        free = self.state.base.profit if self.state.base else None
+        self._keep(equal=appraise_equal_allocation(self._year, self._team, free))
 
     def _pair(self) -> None:
         assert self.state.fleeting is not None
@@ -202,13 +200,11 @@ class _Search:
         """Generate columns, but leave the time after `share` of the limit to whole aircraft."""
         if getattr(self.state, slot) is None:
             self._keep(**{slot: open_pricing(year, self._team, earlier)})
-        # A warm start settles in a few rounds, so only a time limit calls for a bound in each.
-        brisk = earlier is not None and np.isinf(self._allowed)
-        for pricing in generate_columns(year, self._team, getattr(self.state, slot), brisk):
+        for pricing in solve_lp(year, self._team, getattr(self.state, slot), self._settings):
             self._set(**{slot: pricing})
             paid = self.state.transfer_cost(self._year.limits)
             profit = None if pricing.profit is None else pricing.profit - paid
-            self._log(pricing.rounds, profit, self._bound())
+            self._log(pricing.rounds, profit, self._bound(), not pricing.exact)
             if self._settings.integer and pricing.blend.feasible and self._past(share):
                 break
 
@@ -236,11 +232,13 @@ class _Search:
         self._set(fleeting=fleeting)
         self._log(fleeting.rounds, self._profit(), self._bound())
 
-    def _log(self, number: int, profit: float | None, bound: float) -> None:
+    def _log(self, number: int, profit: float | None, bound: float, estimate: bool = False) -> None:
         pricing = self._current()[1]
         seconds = sum(self.state.seconds.values()) + time.monotonic() - self._lap
         prices = pricing.row_prices[: len(self._year.families)]
-        line = Round(self._phase, number, profit, bound, len(pricing.columns), prices, seconds)
+        line = Round(
+            self._phase, number, profit, bound, len(pricing.columns), prices, seconds, estimate
+        )
         self._keep(rounds=(*self.state.rounds, line))
 
     def _set(self, **changes: Any) -> None:

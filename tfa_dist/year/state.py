@@ -25,6 +25,7 @@ class Round:
     columns: int
     prices: Floats  # of the yearly limits
     seconds: float
+    estimate: bool = False  # whether the profit is one
 
 
 @dataclass(frozen=True)

@@ -40,8 +40,8 @@ class Team(ABC):
     """Keeps a solver for each month. Results do not depend on who runs a call, or when."""
 
     def __init__(self) -> None:
-        # Told of each finished call: the call, its outcome, and how many of how many are done.
-        self.on_finish: Callable[[Call[Any], Outcome, int, int], None] = lambda *_: None
+        # Told of each finished call: its month, its outcome, and how many of how many are done.
+        self.on_finish: Callable[[int, Outcome, int, int], None] = lambda *_: None
 
     @abstractmethod
     def load(self, months: Sequence[Month]) -> None:
@@ -55,7 +55,7 @@ class Team(ABC):
         values: list[Any] = [None] * len(calls)
         for done, (index, outcome) in enumerate(self._execute(calls), start=1):
             values[index] = outcome.value
-            self.on_finish(calls[index], outcome, done, len(calls))
+            self.on_finish(calls[index].month, outcome, done, len(calls))
         return values
 
     def ask(self, method: Callable[..., T], **by_month: Iterable[Any]) -> list[T]:

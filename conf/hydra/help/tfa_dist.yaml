@@ -25,6 +25,7 @@ template: |
   How far, and where
     solve.gap=0.001 solve.time_limit=SECONDS when to stop
     solve.integer=false                      stop after the LP: allocation and values only
+    solve.method=auto|columns|proximal       the paper's column generation, or ADMM
     cluster=local|serial|attach|small|medium|large, cluster.cpus=N, cluster.address=HOST:PORT
     resume=RUN_DIR                           carry on an interrupted run
     hydra.run.dir=DIR output.format=parquet  where and how results are written
