@@ -14,17 +14,18 @@ from ortools.pdlp import solvers_pb2
 from ortools.pdlp.python import pdlp
 from scipy import sparse
 
-from tfa_dist.month.first_order import KernelLp
-from tfa_dist.month.formulation import formulate
-from tfa_dist.month.model import Month, Terms
-from tfa_dist.month.network import build_network
-from tfa_dist.month.solver import Candidate
-from tfa_dist.solvers import Program, load, solve_exactly
+from tfa_dist.model.blocks import formulate
+from tfa_dist.model.month import Month, ResourceCosts
+from tfa_dist.model.network import build_network
+from tfa_dist.model.program import Program
+from tfa_dist.model.undecomposed import join_months
+from tfa_dist.model.year import Year
+from tfa_dist.month.kernel_lp import KernelLp
+from tfa_dist.month.solver import MonthPlan
+from tfa_dist.solvers import load, solve_exactly
 from tfa_dist.units import Floats
-from tfa_dist.year.master import Column
-from tfa_dist.year.model import Year
-from tfa_dist.year.pricing import flat_terms, master_of, quota
-from tfa_dist.year.undecomposed import join_months
+from tfa_dist.year.lp_state import flat_costs
+from tfa_dist.year.master import Master, MonthColumn
 
 CPUS = len(os.sched_getaffinity(0))
 _GRACE = 30  # seconds past its limit, after which a solver is cut off
@@ -75,19 +76,21 @@ def recipe(year: Year, seconds: float) -> str:
     The LP is run to the end. The twelve MIPs then share `seconds` more.
     """
     started, limits = time.monotonic(), year.limits
-    prices, columns, rounds = np.zeros(len(limits.rows)), [], 0
+    prices, columns, rounds = np.zeros(len(limits.links)), [], 0
     with ProcessPoolExecutor(CPUS, _SPAWN) as pool:
         while True:
-            priced = list(pool.map(_price_exactly, year.months, flat_terms(limits, prices)))
-            columns += [Column(m, profit, hours) for m, (profit, hours, _) in enumerate(priced)]
-            bound = sum(value for _, _, value in priced) + limits.worth(prices)
-            blend, rounds = master_of(year, columns).relax(), rounds + 1
-            if blend.feasible and bound - blend.profit <= 1e-5 * abs(bound):
+            priced = list(pool.map(_price_exactly, year.months, flat_costs(limits, prices)))
+            columns += [
+                MonthColumn(m, profit, hours) for m, (profit, hours, _) in enumerate(priced)
+            ]
+            bound = sum(value for _, _, value in priced) + limits.dual_value(prices)
+            master, rounds = Master(year, columns).relax(), rounds + 1
+            if master.feasible and bound - master.profit <= 1e-5 * abs(bound):
                 break
-            prices = blend.row_prices
-        lp = f"LP {blend.profit:,.0f} after {rounds} rounds and {time.monotonic() - started:.0f} s"
+            prices = master.link_prices
+        lp = f"LP {master.profit:,.0f} after {rounds} rounds and {time.monotonic() - started:.0f} s"
         each = seconds * min(CPUS, 12) / 12
-        allocation = quota(year, blend.hours)  # with spare hours shared out, which can only help
+        allocation = year.filled(master.use)  # with spare hours shared out, which can only help
         plans = list(pool.map(partial(_month_mip, seconds=each), year.months, allocation))
     found = [plan.profit for plan in plans if plan]
     result = (
@@ -96,46 +99,51 @@ def recipe(year: Year, seconds: float) -> str:
     return f"{lp}; {result} after {time.monotonic() - started:.0f} s"
 
 
-def _price_exactly(month: Month, terms: Terms) -> tuple[float, Floats, float]:
-    model = formulate(month, terms)
+def _price_exactly(month: Month, costs: ResourceCosts) -> tuple[float, Floats, float]:
+    model = formulate(month, build_network(month), costs)
     values = solve_exactly(model.program, method="ipx").values
     shares = np.zeros(month.allowed.shape)
-    shares[model.network.options] = values[model.columns.flown]
-    profit, hours = month.earnings(shares), month.crew_hours(shares)
-    return profit, hours, profit - terms.price @ hours
+    shares[model.network.options] = values[model.columns["x"]]
+    profit, hours = month.earnings(shares), month.use(shares)
+    return profit, hours, profit - costs.price @ hours
 
 
-def _month_mip(month: Month, allocation: Floats, seconds: float) -> Candidate | None:
-    model = formulate(month, Terms.flat(0 * allocation, allocation), month.optional)
-    model.program.upper[model.columns.extra_hours.start :] = 0
+def _month_mip(month: Month, allocation: Floats, seconds: float) -> MonthPlan | None:
+    model = formulate(
+        month,
+        build_network(month),
+        ResourceCosts.flat(0 * allocation, allocation),
+        month.optional,
+        elastic=False,
+    )
     highs = load(model.program, model.whole, time_limit=seconds)
     highs.run()
     if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
         return None
-    return Candidate.of(month, model.assignment(np.array(highs.getSolution().col_value)))
+    return MonthPlan.of(month, model.assignment(np.array(highs.getSolution().col_value)))
 
 
 def one_month(year: Year, prices: Floats) -> str:
     """July's LP at the year's prices: by the kernel, cold and warm, by PDLP and by IPX."""
     month, cap = year.months[6], year.limits.monthly_cap
-    terms, network = Terms.flat(prices, cap), build_network(month)
-    model = formulate(month, terms, network=network)
+    costs, network = ResourceCosts.flat(prices, cap), build_network(month)
+    model = formulate(month, network, costs)
 
     def timed(solve: Callable[[], object]) -> tuple[object, float]:
         started = time.process_time()
         return solve(), time.process_time() - started
 
     def worth(values: Floats) -> float:
-        return model.best.sum() - month.stake * model.program.cost @ values
+        return model.best.sum() - month.money_scale * model.program.cost @ values
 
     point, seconds = timed(lambda: solve_exactly(model.program, method="ipx"))
     truth, lines = worth(point.values), [f"IPX {seconds:.2f} s"]
     for start in ("cold", "warm from prices 3% higher"):
         lp = KernelLp(month, network)
         if start != "cold":
-            lp.solve(Terms.flat(1.03 * prices, cap), _RESIDUAL, _ITERATIONS)
+            lp.solve(ResourceCosts.flat(1.03 * prices, cap), _RESIDUAL, _ITERATIONS)
         before = lp.iterations
-        found, seconds = timed(partial(lp.solve, terms, _RESIDUAL, _ITERATIONS))
+        found, seconds = timed(partial(lp.solve, costs, _RESIDUAL, _ITERATIONS))
         lines.append(
             f"kernel, {start}: {seconds:.2f} s, {lp.iterations - before} iterations, "
             f"bound off by {abs(found.bound - truth) / found.profit:.1e}"

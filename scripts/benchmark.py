@@ -26,8 +26,8 @@ import pandas as pd
 import psutil
 
 from tfa_dist import Plan, Settings, read_plan, write_instance
-from tfa_dist.instance.economics import build_year
-from tfa_dist.instance.generator import AIRLINES, generate_airline
+from tfa_dist.model.building import build_year
+from tfa_dist.synthetic.generator import AIRLINES, generate_airline
 
 RIVALS = ("highs", "ortools", "recipe", "month", "exact", "one-cpu", "release")
 ROOT = Path(__file__).resolve().parents[1]

@@ -6,10 +6,10 @@ import highspy
 import numpy as np
 
 from tfa_dist import Plan
+from tfa_dist.model.undecomposed import Undecomposed, join_months
+from tfa_dist.model.year import Year
 from tfa_dist.solvers import load
 from tfa_dist.units import Floats
-from tfa_dist.year.model import Year
-from tfa_dist.year.undecomposed import Undecomposed, join_months
 
 _TOLERANCE = 0.02  # of the largest value; one that is further off gets its one-sided differences
 _STEP = 0.01  # of a crew or an aircraft
@@ -66,10 +66,10 @@ def _directions(year: Year, model: Undecomposed) -> tuple[Floats, Floats]:
     for part in model.parts:
         rows = len(part.program.row_upper)
         crews.append(np.zeros((len(year.families), rows)))
-        crews[-1][:, part.rows.hours] = np.diag(year.limits.monthly)
+        crews[-1][:, part.rows["resources"]] = np.diag(year.limits.monthly)
         aircraft.append(np.zeros((len(year.fleets), rows)))
-        aircraft[-1][:, part.rows.aircraft] = np.eye(len(year.fleets))
-    links = year.limits.per_crew.T
+        aircraft[-1][:, part.rows["aircraft"]] = np.eye(len(year.fleets))
+    links = year.limits.per_unit.T
     return np.hstack([*crews, links]), np.hstack(
         [*aircraft, np.zeros((len(year.fleets), links.shape[1]))]
     )

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from tfa_dist import Cluster, Settings, instance_from_tables, solve, what_if
-from tfa_dist.instance.generator import Airline, generate_airline
-from tfa_dist.instance.rotations import Fleet
+from tfa_dist.synthetic.generator import Airline, generate_airline
+from tfa_dist.synthetic.tours import Fleet
 from tfa_dist.units import DAY
 
 

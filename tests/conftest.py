@@ -2,7 +2,8 @@ import pytest
 
 from tests.airlines import regional, solve_here
 from tfa_dist import write_instance
-from tfa_dist.month.rounding import RoundingParameters
+from tfa_dist.month.parameters import MONTH_LP, ROUNDING
+from tfa_dist.year.parameters import YEAR_LP
 
 
 @pytest.fixture(scope="session")
@@ -18,9 +19,20 @@ def regional_folder(tmp_path_factory):
 
 
 @pytest.fixture
-def large_months(monkeypatch):
+def tune(monkeypatch):
+    """Change fields of one of the solvers' frozen sets of parameters, for the length of a test."""
+
+    def change(parameters, **fields):
+        for name, value in fields.items():
+            assert hasattr(parameters, name)
+            monkeypatch.setitem(vars(parameters), name, value)
+
+    return change
+
+
+@pytest.fixture
+def large_months(tune):
     """Send small months down the path of large ones: the kernel, ADMM and the pump."""
-    monkeypatch.setattr("tfa_dist.month.lp._SIMPLEX_OPTIONS", 0)
-    monkeypatch.setattr("tfa_dist.year.generation._COLUMNS_OPTIONS", 0)
-    pumped = RoundingParameters(whole_options=0, finish_options=(10, 900))
-    monkeypatch.setattr("tfa_dist.month.rounding.ROUNDING", pumped)
+    tune(MONTH_LP, simplex_options=0)
+    tune(YEAR_LP, columns_options=0)
+    tune(ROUNDING, whole_options=0, finish_options=(10, 900))

@@ -1,5 +1,7 @@
 """Failures that the user can act on. The command prints them without a traceback."""
 
+import math
+
 
 class TfaError(Exception):
     """Base of every error that tfa_dist raises on purpose."""
@@ -23,3 +25,13 @@ class ClusterError(TfaError):
 
 class InputWarning(UserWarning):
     """The input was read, but perhaps not as its author meant it."""
+
+
+def require_choice(key: str, value: str, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InputError(f"{key} cannot be '{value}'. Choose from: {', '.join(choices)}.")
+
+
+def require_at_least(key: str, value: float | None, least: float) -> None:
+    if value is not None and not (math.isfinite(value) and value >= least):
+        raise InputError(f"{key} cannot be {value}. Give a number of at least {least}.")

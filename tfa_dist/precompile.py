@@ -5,19 +5,19 @@
 
 import numpy as np
 
-from tfa_dist.instance.economics import build_year
-from tfa_dist.instance.generator import generate
-from tfa_dist.month.first_order import KernelLp
-from tfa_dist.month.model import Month
-from tfa_dist.month.network import build_network
-from tfa_dist.pairing.problem import PairingProblem
-from tfa_dist.pairing.rules import Rules
+from tfa_dist.data.rules import Rules
+from tfa_dist.model.building import build_year
+from tfa_dist.model.network import build_network
+from tfa_dist.model.pairing import PairingProblem
+from tfa_dist.model.year import Year
+from tfa_dist.month.kernel_lp import KernelLp
 from tfa_dist.pairing.solve import solve_pairings
 from tfa_dist.settings import Settings
+from tfa_dist.synthetic.generator import generate
 
 
-def compile_month(month: Month) -> None:
-    KernelLp(month, build_network(month))
+def compile_month(year: Year) -> None:
+    KernelLp(year.months[0], build_network(year.months[0]))
 
 
 def compile_pairing() -> None:
@@ -40,5 +40,5 @@ def compile_pairing() -> None:
 
 
 if __name__ == "__main__":
-    compile_month(build_year(generate("demo"), Settings()).months[0])
+    compile_month(build_year(generate("demo"), Settings()))
     compile_pairing()

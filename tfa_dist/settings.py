@@ -1,16 +1,38 @@
 """What to solve, when to stop, and where to run."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from tfa_dist.errors import InputError
-from tfa_dist.pairing.rules import Rules
+from tfa_dist.data.rules import Rules
+from tfa_dist.errors import InputError, require_at_least, require_choice
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The choices of one run. docs/configuration.md gives each one's key on the command line."""
+    """The choices of one run. docs/configuration.md gives each one's key on the command line.
+
+    Attributes:
+        seed: Steers the search. The same seed gives the same plan.
+        gap: The search stops once the plan is proven this close to the best.
+        time_limit: Seconds, after which the best plan so far is returned.
+        integer: False stops after the LP, with the allocation of hours and the values.
+        allocation: `optimal`, or `equal` for a twelfth of the year's hours in each month.
+        method: For the year's LP: `columns`, `proximal`, or `auto` for the faster.
+        polish_rounds: The most rounds of improving the plan.
+        roundings: First roundings of each month, for spare CPUs.
+        transition: Whether crews may be retrained along the instance's `transitions`.
+        risk_tolerance: The accepted chance that a family has fewer hours than the plan takes.
+        family_risk_tolerance: The same, by family. It wins over `risk_tolerance`.
+        pairing: `off`, `final` for pairings after the plan, or `benders` for both together.
+        pairing_rules: Work rules and pay.
+        benders_gap: The Benders loop stops at this proven gap,
+        benders_rounds: or after this many rounds.
+        crew_threshold: The yearly value above which the advice calls a crew scarce.
+        aircraft_threshold: The same for an aircraft.
+
+    Raises:
+        InputError: A value is out of range, or two of them conflict.
+    """
 
     seed: int = 0
     gap: float = 4e-4
@@ -59,12 +81,22 @@ class Settings:
 
 @dataclass(frozen=True, kw_only=True)
 class Cluster:
-    """`local` starts a private Ray, `attach` joins a running one, and `serial` uses none."""
+    """Where a run takes place.
+
+    Attributes:
+        mode: `local` starts a private Ray, `attach` joins a running one, and `serial` uses none.
+        cpus: How many to use. By default, all that there are.
+        address: Of the cluster to join: `HOST:PORT`, or `auto` for this machine's.
+        wait: Seconds to wait for nodes to join.
+
+    Raises:
+        InputError: A value is out of range, or there is an address without `attach`.
+    """
 
     mode: str = "local"
-    cpus: int | None = None  # by default, all that there are
+    cpus: int | None = None
     address: str = "auto"
-    wait: float = 300.0  # seconds to wait for nodes to join
+    wait: float = 300.0
 
     def __post_init__(self) -> None:
         require_choice("cluster.mode", self.mode, ("local", "serial", "attach"))
@@ -72,13 +104,3 @@ class Cluster:
         require_at_least("cluster.wait", self.wait, 0)
         if self.mode != "attach" and self.address != "auto":
             raise InputError("cluster.address names a cluster to join. Add cluster=attach.")
-
-
-def require_choice(key: str, value: str, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise InputError(f"{key} cannot be '{value}'. Choose from: {', '.join(choices)}.")
-
-
-def require_at_least(key: str, value: float | None, least: float) -> None:
-    if value is not None and not (math.isfinite(value) and value >= least):
-        raise InputError(f"{key} cannot be {value}. Give a number of at least {least}.")

@@ -5,21 +5,9 @@ from typing import Any
 
 import highspy
 import numpy as np
-from scipy import sparse
 
+from tfa_dist.model.program import Program
 from tfa_dist.units import Floats, Mask
-
-
-@dataclass(frozen=True)
-class Program:
-    """Minimise cost @ x, with row_lower <= matrix @ x <= row_upper and 0 <= x <= upper."""
-
-    cost: Floats
-    upper: Floats
-    matrix: sparse.csc_array
-    row_lower: Floats
-    row_upper: Floats
-    curvature: Floats | None = None  # adds curvature @ x**2 / 2 to the cost
 
 
 @dataclass(frozen=True)

@@ -10,11 +10,12 @@ import pytest
 from tests.airlines import regional
 from tests.commands import Command, run_here
 from tfa_dist import Settings, check_plan, read_plan
+from tfa_dist.api.run import Run
 from tfa_dist.cli.solving import deferred_interrupts, unmet
-from tfa_dist.results.checkpoint import read_checkpoint
-from tfa_dist.run import Run
-from tfa_dist.year.search import Driver, Tick
-from tfa_dist.year.team import SerialTeam
+from tfa_dist.store.checkpoints import read_checkpoint
+from tfa_dist.year.journal import Progress
+from tfa_dist.year.search import Driver
+from tfa_dist.year.workers import SerialWorkers
 
 
 @pytest.fixture
@@ -77,14 +78,14 @@ def test_sigterm_writes_the_best_plan_so_far(arguments, tmp_path):
 @pytest.mark.parametrize("phase", ["pricing", "rounding", "comparing"])
 def test_at_the_time_limit_the_best_so_far_is_kept(phase, monkeypatch, tmp_path):
     now = 0
-    monkeypatch.setattr("tfa_dist.run.time", type("Clock", (), {"monotonic": lambda: now}))
+    monkeypatch.setattr("tfa_dist.api.run.time", type("Clock", (), {"monotonic": lambda: now}))
 
-    def listen(news):
+    def listen(event):
         nonlocal now
-        now += 1000 * (isinstance(news, Tick) and news.phase == phase)
+        now += 1000 * (isinstance(event, Progress) and event.phase == phase)
 
     run = Run(regional(), Settings(time_limit=999, gap=0.01))
-    run.search(Driver(SerialTeam()), listen)
+    run.search(Driver(SerialWorkers()), listen)
     plan = run.plan()
     plan.write(tmp_path)
     assert plan.summary["stopped"] == "time_limit"
@@ -95,9 +96,11 @@ def test_at_the_time_limit_the_best_so_far_is_kept(phase, monkeypatch, tmp_path)
 
 def test_the_lp_leaves_time_for_whole_aircraft(regional_plan, monkeypatch):
     now = iter([0, *[400] * 10_000])
-    monkeypatch.setattr("tfa_dist.year.search.time", type("Clock", (), {"monotonic": now.__next__}))
+    monkeypatch.setattr(
+        "tfa_dist.year.journal.time", type("Clock", (), {"monotonic": now.__next__})
+    )
     run = Run(regional(), Settings(time_limit=1000, gap=0.01))
-    run.search(Driver(SerialTeam()), lambda _: None)
+    run.search(Driver(SerialWorkers()), lambda _: None)
     assert run.plan().status == "feasible"
     assert run.plan().summary["rounds"] < regional_plan.summary["rounds"]
 

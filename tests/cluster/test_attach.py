@@ -74,8 +74,8 @@ def test_a_failure_that_repeats_ends_with_its_cause_and_cpus_are_released():
         from tfa_dist import Cluster, ClusterError, Settings
         from tfa_dist.cluster.months import RayTeam
         from tfa_dist.cluster.session import ray_session
-        from tfa_dist.instance.economics import build_year
-        from tfa_dist.year.team import Call
+        from tfa_dist.model.building import build_year
+        from tfa_dist.year.workers import Call
 
         def asked():
             return len(json.loads(_internal_kv_get(b"autoscaler_resource_request")))

@@ -8,19 +8,25 @@ import pytest
 from tests.airlines import regional, shuttle, tiny
 from tests.truth import YearLp, aircraft_needed, month_plans
 from tfa_dist import Settings, what_if
-from tfa_dist.instance.economics import build_year
-from tfa_dist.month.formulation import formulate
+from tfa_dist.model.blocks import formulate
+from tfa_dist.model.building import build_year
+from tfa_dist.model.month import UNFLOWN, ResourceCosts
+from tfa_dist.model.network import build_network
 from tfa_dist.month.lp import MonthLp
-from tfa_dist.month.model import UNFLOWN, Terms
-from tfa_dist.month.network import build_network
 from tfa_dist.month.relaxation import Duals
 from tfa_dist.month.shortage import find_shortage
 from tfa_dist.month.solver import MonthSolver
+from tfa_dist.solvers import solve_whole
+
+
+def best_assignment(month, costs, slack=1e-6):
+    model = formulate(month, build_network(month), costs, month.optional)
+    return model.assignment(solve_whole(model.program, model.whole, 10_000, slack).values)
 
 
 def january(instance):
     year = build_year(instance, Settings())
-    return year.months[0], Terms.flat(np.zeros(len(year.families)), year.limits.monthly_cap)
+    return year.months[0], ResourceCosts.flat(np.zeros(len(year.families)), year.limits.monthly_cap)
 
 
 @pytest.mark.parametrize(
@@ -64,12 +70,12 @@ def test_the_merged_network_counts_aircraft_as_a_minute_by_minute_tally_does(see
 def test_any_duals_at_all_give_a_bound(seed):
     instance = what_if(tiny(seed, months=[1], optional=0.3), yearly_hours=1000, aircraft={"Big": 6})
     instance = what_if(instance, crews={"Wide": 20})
-    (month, terms), rng = january(instance), np.random.default_rng(seed)
-    optimum, exact = YearLp(instance).value(), MonthLp(month, build_network(month)).solve(terms, 0)
+    (month, costs), rng = january(instance), np.random.default_rng(seed)
+    optimum, exact = YearLp(instance).value(), MonthLp(month, build_network(month)).solve(costs, 0)
     assert exact.bound == pytest.approx(optimum, rel=1e-6)
     for noise in (1e-3, 0.1, 10):
         shaken = (
-            v + rng.normal(0, noise * month.stake, len(v)) for v in vars(exact.duals).values()
+            v + rng.normal(0, noise * month.money_scale, len(v)) for v in vars(exact.duals).values()
         )
         assert replace(exact, duals=Duals(*shaken)).bound >= optimum - 1e-3
 
@@ -77,21 +83,20 @@ def test_any_duals_at_all_give_a_bound(seed):
 @pytest.mark.usefixtures("large_months")
 @pytest.mark.parametrize("seed", range(4))
 def test_a_pumped_rounding_is_legal_and_near_the_best(seed):
-    month, terms = january(regional(seed, legs=66))
-    best = formulate(month, terms, month.optional).best_assignment(10_000, 1e-6)
-    (found,) = MonthSolver(month).round(terms, (seed,))
+    month, costs = january(regional(seed, legs=66))
+    best = best_assignment(month, costs)
+    (found,) = MonthSolver(month).round(costs, (seed,))
     assert month.shortfall(found.assignment) == 0
-    assert (found.hours <= terms.limit).all()
+    assert (found.use <= costs.limit).all()
     assert found.profit == pytest.approx(month.earnings(month.shares(best)), rel=1e-2)
 
 
 @pytest.mark.usefixtures("large_months")
 @pytest.mark.parametrize("seed", range(4))
 def test_polishing_offers_only_plans_that_balance_and_the_first_is_no_worse(seed):
-    month, terms = january(regional(seed, legs=66))
-    start = formulate(replace(month, profit=-month.profit), terms, month.optional)
-    plan = start.best_assignment(10, 100)
-    found = MonthSolver(month).polish(plan, terms, np.zeros(month.families), 3, (seed,))
+    month, costs = january(regional(seed, legs=66))
+    plan = best_assignment(replace(month, profit=-month.profit), costs, slack=100)
+    found = MonthSolver(month).polish(plan, costs, np.zeros(month.families), 3, (seed,))
     assert found[0].profit > month.earnings(month.shares(plan))
     for each in found:
         departures = sorted(zip(each.assignment, month.origin, strict=True))
@@ -99,14 +104,14 @@ def test_polishing_offers_only_plans_that_balance_and_the_first_is_no_worse(seed
 
 
 def test_polishing_finds_the_better_fleet():
-    month, terms = january(shuttle())
-    polished = MonthSolver(month).polish(np.array([1, 1]), terms, np.zeros(2), 1, (0,))
+    month, costs = january(shuttle())
+    polished = MonthSolver(month).polish(np.array([1, 1]), costs, np.zeros(2), 1, (0,))
     assert polished[0].assignment.tolist() == [0, 0]
 
 
 def test_a_shortage_is_found_only_where_there_is_one():
-    month, terms = january(shuttle())
-    assert find_shortage(month, terms.limit) is None
-    assert find_shortage(month, np.array([5.0, 9.0])).hours.sum() == pytest.approx(6)
-    grounded = find_shortage(replace(month, aircraft=np.array([0, 0])), terms.limit)
+    month, costs = january(shuttle())
+    assert find_shortage(month, costs.limit) is None
+    assert find_shortage(month, np.array([5.0, 9.0])).use.sum() == pytest.approx(6)
+    grounded = find_shortage(replace(month, aircraft=np.array([0, 0])), costs.limit)
     assert grounded.least_aircraft == pytest.approx(1, abs=1e-5)

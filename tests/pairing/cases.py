@@ -5,9 +5,9 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from tfa_dist.pairing.problem import PairingProblem
-from tfa_dist.pairing.rules import Rules
-from tfa_dist.results.check_pairings import check_pairings
+from tfa_dist.check.pairings import check_pairings
+from tfa_dist.data.rules import Rules
+from tfa_dist.model.pairing import PairingProblem
 
 
 def timetable(flights, bases=(0,), daily=True, cost_per_hour=100.0, **rules):

@@ -6,9 +6,9 @@ import pytest
 
 from tests.pairing.brute import all_pairings, least_cost, uncovered_price
 from tests.pairing.cases import random_problem, timetable
-from tfa_dist.pairing import cuts, pricer
+from tfa_dist.data.rules import Rules
 from tfa_dist.pairing.cuts import benders_cut
-from tfa_dist.pairing.rules import Rules
+from tfa_dist.pairing.parameters import LABELS, PAIRING_LP
 from tfa_dist.pairing.solve import solve_pairings
 
 
@@ -40,10 +40,9 @@ def test_no_cut_removes_any_subsets_optimum(seed):
 
 
 @pytest.mark.parametrize("seed", range(15))
-def test_a_cut_is_valid_when_relaxed_and_out_of_work(seed, monkeypatch):
-    monkeypatch.setattr(pricer, "_MOST_STRICT_DUTIES", 1)
-    for limit in ("_LEAST_WORK", "_WIDENING_WORK"):
-        monkeypatch.setattr(cuts, limit, 30_000)
+def test_a_cut_is_valid_when_relaxed_and_out_of_work(seed, tune):
+    tune(LABELS, strict_duties=1)
+    tune(PAIRING_LP, cut_work=(30_000, 6_000), widening_work=30_000)
     cut_and_pairings(random_problem(seed, daily=True))
 
 

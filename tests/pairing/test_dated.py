@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from tfa_dist import InputWarning, Rules
-from tfa_dist.results.dated import pair_flights
+from tfa_dist.api.dated import pair_flights
 
 OVERNIGHT = pd.DataFrame(
     {

@@ -6,8 +6,8 @@ import pytest
 
 from tests.pairing.brute import all_pairings, least_cost
 from tests.pairing.cases import check, random_problem, timetable
-from tfa_dist.pairing.problem import Pairing, default_bases
-from tfa_dist.pairing.rules import Rules
+from tfa_dist.data.rules import Rules
+from tfa_dist.model.pairing import Pairing, default_bases
 from tfa_dist.pairing.solve import solve_pairings
 
 

@@ -11,8 +11,8 @@ from tests.airlines import regional, shuttle, solve_here, tiny
 from tests.pairing.brute import all_pairings, least_cost
 from tests.truth import best_year, month_plans
 from tfa_dist import InputWarning, Rules, instance_from_tables, what_if
-from tfa_dist.instance.crew_costs import with_historical_costs
-from tfa_dist.pairing.problem import PairingProblem
+from tfa_dist.api.crew_costs import with_historical_costs
+from tfa_dist.model.pairing import PairingProblem
 
 RULES = Rules(max_duties=3, max_away_hours=72)
 
@@ -30,7 +30,7 @@ def integrated_optimum(instance, whole):
     pay_hours = cache(lambda own: least_cost(problem, pairings, own, whole))
     family = dict(zip(instance.fleets.fleet, instance.fleets.family, strict=True))
 
-    def crewed(month):
+    def paired(month):
         days = instance.demand.frequency[instance.demand.month == month].max()
         for plan, profit, hours in month_plans(instance, month, crew_pay=False):
             for crew in instance.crews.itertuples():
@@ -38,7 +38,7 @@ def integrated_optimum(instance, whole):
                 profit -= days * crew.cost_per_hour * pay_hours(own)
             yield plan, profit, hours
 
-    return best_year(instance, plans={month: list(crewed(month)) for month in legs.months[0]})
+    return best_year(instance, plans={month: list(paired(month)) for month in legs.months[0]})
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -5,9 +5,9 @@ import pytest
 from tests.airlines import regional, shuttle, solve_here, tiny
 from tests.truth import YearLp
 from tfa_dist import InfeasibleError, Settings, what_if
-from tfa_dist.run import Run
+from tfa_dist.api.run import Run
 from tfa_dist.year.search import Driver
-from tfa_dist.year.team import SerialTeam
+from tfa_dist.year.workers import SerialWorkers
 
 CASES = {
     "yearly": {},
@@ -58,7 +58,7 @@ def test_with_the_kernel_every_bound_holds_and_the_last_is_tight(case, method):
 
 @pytest.mark.usefixtures("large_months")
 def test_a_warm_started_lp_is_as_good_as_a_cold_one():
-    driver = Driver(SerialTeam())
+    driver = Driver(SerialWorkers())
     for hours in (920, 960, 900):
         instance = what_if(regional(), yearly_hours=hours)
         run = Run(instance, Settings(integer=False))

@@ -10,6 +10,7 @@ import pytest
 from tests.airlines import clock, regional, shuttle, solve_here, tiny
 from tests.truth import best_year
 from tfa_dist import InfeasibleError, InputError, NoPlanError, what_if
+from tfa_dist.year.parameters import PLANS
 
 
 def assert_optimal(instance, expected, **settings):
@@ -141,8 +142,8 @@ def test_an_extension_without_its_table_is_refused(settings):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_the_heuristics_never_beat_brute_force_or_its_bound(seed, monkeypatch):
-    monkeypatch.setattr("tfa_dist.year.undecomposed._TINY_OPTIONS", 0)
+def test_the_heuristics_never_beat_brute_force_or_its_bound(seed, tune):
+    tune(PLANS, tiny_options=0)
     instance = tiny(seed, optional=0.4 * (seed % 2))
     if (expected := best_year(instance)) is None:
         with pytest.raises((InfeasibleError, NoPlanError)):
@@ -168,10 +169,14 @@ def test_the_path_of_large_months_honours_every_extension():
     assert plan.risk.overuse_probability.max() <= 0.05
 
 
+@pytest.mark.usefixtures("large_months")
 def test_more_roundings_start_no_worse():
-    one, three = (solve_here(regional(), polish_rounds=0, roundings=k) for k in (1, 3))
+    # With hours to spare, any mix of the months' plans is legal, so no polishing takes place.
+    instance = what_if(regional(legs=66), yearly_hours=1200)
+    one, three = (solve_here(instance, polish_rounds=0, roundings=k) for k in (1, 3))
     assert (three.work.phase == "rounding").sum() == 3 * (one.work.phase == "rounding").sum()
-    assert three.upper_bound == one.upper_bound
+    assert "polishing" not in set(three.work.phase)
+    assert three.profit >= one.profit * (1 - PLANS.choice_gap)
 
 
 def test_a_month_in_which_nothing_flies_does_not_set_the_scale():

@@ -7,13 +7,14 @@ from typing import Any, cast
 from hydra.core.config_store import ConfigStore
 from omegaconf import DictConfig, OmegaConf
 
-from tfa_dist.instance.generator import generate
-from tfa_dist.instance.reading import read_instance
-from tfa_dist.instance.scenario import what_if
-from tfa_dist.instance.tables import Instance
-from tfa_dist.pairing.rules import Rules
-from tfa_dist.results.plan import TABLE_FORMATS
-from tfa_dist.settings import Cluster, Settings, require_choice
+from tfa_dist.data.instance import Instance
+from tfa_dist.data.rules import Rules
+from tfa_dist.data.scenario import what_if
+from tfa_dist.errors import require_choice
+from tfa_dist.formats.reading import read_instance
+from tfa_dist.settings import Cluster, Settings
+from tfa_dist.store.runs import TABLE_FORMATS
+from tfa_dist.synthetic.generator import generate
 
 _DEFAULT = Settings()
 
@@ -150,16 +151,10 @@ class Request:
         )
 
     def settings(self) -> Settings:
-        config, solve = self.config, self.config.solve
+        config = self.config
         return Settings(
+            **{key: value for key, value in vars(config.solve).items() if key != "cover"},
             seed=config.seed,
-            gap=solve.gap,
-            time_limit=solve.time_limit,
-            integer=solve.integer,
-            allocation=solve.allocation,
-            method=solve.method,
-            polish_rounds=solve.polish_rounds,
-            roundings=solve.roundings,
             transition=config.transition.enabled,
             risk_tolerance=config.risk.tolerance,
             family_risk_tolerance=config.risk.family,

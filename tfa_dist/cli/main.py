@@ -10,14 +10,8 @@ import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tfa_dist.errors import (
-    ClusterError,
-    InfeasibleError,
-    InputError,
-    InputWarning,
-    NoPlanError,
-    TfaError,
-)
+from tfa_dist import errors
+from tfa_dist.errors import ClusterError, InfeasibleError, InputError, NoPlanError
 
 if TYPE_CHECKING:
     from tfa_dist.cli.config import Request
@@ -31,7 +25,7 @@ def main() -> int:
     # A shell starts a background job with Ctrl-C ignored, so both handlers are set.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    warnings.simplefilter("default", InputWarning)
+    warnings.simplefilter("default", errors.InputWarning)
     warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -42,7 +36,7 @@ def main() -> int:
         requests, sweep_folder = _parse()
         if requests:
             perform(requests, sweep_folder, started)
-    except TfaError as error:
+    except errors.TfaError as error:
         print(error, file=sys.stderr)
         return _STATUS.get(type(error), 1)
     except OSError as error:

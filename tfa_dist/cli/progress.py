@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.text import Text
 
-from tfa_dist.results.wording import money, percent
 from tfa_dist.units import relative_gap
-from tfa_dist.year.search import Listener, News, Tick
+from tfa_dist.wording import money, percent
+from tfa_dist.year.journal import Event, Listener, Progress
 from tfa_dist.year.state import Round, State
 
 _QUIET = 15  # seconds that a log may go without a line
@@ -20,27 +20,25 @@ def progress(label: str = "", *, live: bool = True) -> Iterator[Listener]:
     console = Console(highlight=False, soft_wrap=True)
     if live and console.is_terminal:
         with console.status("starting") as status:
-            yield _Progress(
-                label,
-                lambda line: console.print(Text(line)),
-                lambda line: status.update(Text(line)),
+            yield _Printer(
+                label, lambda s: console.print(Text(s)), lambda s: status.update(Text(s))
             )
     else:
-        yield _Progress(label, lambda line: print(line, flush=True), None)
+        yield _Printer(label, lambda line: print(line, flush=True), None)
 
 
-class _Progress:
+class _Printer:
     def __init__(
         self, label: str, log: Callable[[str], None], show: Callable[[str], None] | None
     ) -> None:
         self._label, self._log, self._show = label, log, show
         self._started = self._logged = time.monotonic()
-        self._tick = Tick("starting", 0, 0)
+        self._tick = Progress("starting", 0, 0)
         self._round: Round | None = None
 
-    def __call__(self, news: News) -> None:
+    def __call__(self, news: Event) -> None:
         worth_a_line = False
-        if isinstance(news, Tick):
+        if isinstance(news, Progress):
             worth_a_line = news.phase != self._tick.phase
             self._tick = news
         elif isinstance(news, State) and news.rounds:

@@ -9,11 +9,11 @@ from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
 from tfa_dist.cli.config import Request, typed
+from tfa_dist.data.instance import Instance
 from tfa_dist.errors import InputError
-from tfa_dist.instance.reading import read_instance
-from tfa_dist.instance.tables import Instance
-from tfa_dist.results.checkpoint import Checkpoint, has_checkpoint, read_checkpoint
+from tfa_dist.formats.reading import read_instance
 from tfa_dist.settings import Settings
+from tfa_dist.store.checkpoints import Checkpoint, has_checkpoint, read_checkpoint
 from tfa_dist.year.state import State
 
 _DATA_KEYS = ("instance", "demand", "crew", "fleet", "solve.cover")
@@ -77,7 +77,7 @@ def _merged(request: Request, stored: Checkpoint, run: Path) -> Settings:
         key, value = _BINDING.get(name), getattr(given, name)
         if value == getattr(default, name) and key not in request.overrides:
             continue
-        free = name == "pairing_rules" and stored.state.crewed is None
+        free = name == "pairing_rules" and stored.state.paired is None
         if key and not free and value != getattr(stored.settings, name):
             raise InputError(
                 f"The checkpoint in {run} was made with another {key}. "
@@ -87,6 +87,6 @@ def _merged(request: Request, stored: Checkpoint, run: Path) -> Settings:
     for name, key in (("integer", "solve.integer"), ("pairing", "pairing"), ("gap", "solve.gap")):
         if key in request.overrides:  # their defaults may be asked for too
             changes[name] = getattr(given, name)
-    if stored.state.fleeting and changes.get("integer") is False:
+    if stored.state.pool and changes.get("integer") is False:
         raise InputError(f"{run} already has whole aircraft. Leave out solve.integer=false.")
     return replace(stored.settings, **changes)  # type: ignore[arg-type]

@@ -6,24 +6,20 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from tfa_dist.api.run import Run, within_time
 from tfa_dist.cli.config import Request
 from tfa_dist.cli.progress import progress
 from tfa_dist.cli.resuming import recall
 from tfa_dist.cli.summary import summarise
 from tfa_dist.cluster.runners import Runner, connect
+from tfa_dist.data.instance import Instance
 from tfa_dist.errors import ClusterError, InfeasibleError, InputError, NoPlanError, TfaError
-from tfa_dist.instance.tables import Instance
-from tfa_dist.instance.writing import write_instance
-from tfa_dist.results.checkpoint import (
-    Checkpoint,
-    discard_checkpoint,
-    has_checkpoint,
-    write_checkpoint,
-)
-from tfa_dist.results.plan import Plan, claim_folder, write_summary
-from tfa_dist.results.wording import STOPS
-from tfa_dist.run import Run, within_time
-from tfa_dist.year.search import Listener, News
+from tfa_dist.formats.writing import write_instance
+from tfa_dist.report.headlines import STOPS
+from tfa_dist.store import checkpoints
+from tfa_dist.store.checkpoints import Checkpoint, write_checkpoint
+from tfa_dist.store.runs import Plan, claim_folder, write_summary
+from tfa_dist.year.journal import Event, Listener
 from tfa_dist.year.state import State
 
 _SIGNALS = signal.SIGINT, signal.SIGTERM
@@ -61,8 +57,8 @@ def begin(
             f"The run would overwrite its input, {source}. Give another hydra.run.dir."
         )
     claim_folder(folder)
-    if not (resumed and has_checkpoint(folder)):
-        discard_checkpoint(folder)
+    if not (resumed and checkpoints.has_checkpoint(folder)):
+        checkpoints.discard_checkpoint(folder)
         write_instance(instance, folder / "instance")
     write_checkpoint(folder, checkpoint)
     return Run(instance, checkpoint.settings, checkpoint.state, started)
@@ -71,10 +67,10 @@ def begin(
 def search(run: Run, runner: Runner, folder: Path, listen: Listener) -> TfaError | None:
     """Returns what made the search fail, if it leaves something that is worth writing."""
 
-    def keep(news: News) -> None:
-        if isinstance(news, State):
-            write_checkpoint(folder, Checkpoint(run.settings, news))
-        listen(news)
+    def keep(event: Event) -> None:
+        if isinstance(event, State):
+            write_checkpoint(folder, Checkpoint(run.settings, event))
+        listen(event)
 
     try:
         run.search(runner, keep)

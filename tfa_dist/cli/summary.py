@@ -4,10 +4,10 @@ import calendar
 import textwrap
 from pathlib import Path
 
-from tfa_dist.results.advice import CAVEAT
-from tfa_dist.results.plan import Plan
-from tfa_dist.results.wording import STOPS, estimate, headlines, money, pairing_lines
-from tfa_dist.year.verdicts import listing
+from tfa_dist.plan.advice import CAVEAT
+from tfa_dist.report.headlines import STOPS, headlines, pairing_lines
+from tfa_dist.store.runs import Plan
+from tfa_dist.wording import estimate, listing, money
 
 
 def summarise(plan: Plan, folder: Path) -> str:
@@ -30,14 +30,12 @@ def summarise(plan: Plan, folder: Path) -> str:
     if plan.uncovered_legs is not None and len(plan.uncovered_legs):
         blocks.append(f"In no pairing: {listing(list(plan.uncovered_legs.leg.unique()))}.")
     if plan.assignment is not None and (dropped := (plan.assignment.fleet == "").sum()):
-        blocks.append(
-            f"Legs left unflown, counted once a month: {dropped} of {len(plan.assignment)}"
-        )
+        legs = len(plan.assignment)
+        blocks.append(f"Legs left unflown, counted once a month: {dropped} of {legs}")
     blocks.append(_hours_per_crew(plan))
     if advice := summary.get("advice"):
-        blocks.append(
-            "\n".join(textwrap.fill(s, 100, subsequent_indent="  ") for s in [*advice, CAVEAT])
-        )
+        lines = (textwrap.fill(s, 100, subsequent_indent="  ") for s in [*advice, CAVEAT])
+        blocks.append("\n".join(lines))
     blocks.append(f"Files:  {folder}\nReport: {folder / 'report.html'}")
     return "".join(f"\n{block}\n" for block in blocks if block)
 

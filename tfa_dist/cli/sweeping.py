@@ -9,25 +9,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tfa_dist.cli import solving
 from tfa_dist.cli.config import Request
 from tfa_dist.cli.progress import progress
 from tfa_dist.cli.resuming import recall
-from tfa_dist.cli.solving import (
-    begin,
-    deferred_interrupts,
-    ignore_interrupts,
-    recorded,
-    search,
-    unmet,
-)
 from tfa_dist.cluster.runners import Runner, connect
 from tfa_dist.errors import ClusterError, InfeasibleError, InputError, NoPlanError, TfaError
-from tfa_dist.instance.writing import write_csv
-from tfa_dist.results.plan import Plan
-from tfa_dist.results.sweep_report import VALUE_PREFIX, render_sweep
-from tfa_dist.results.wording import money, percent
-from tfa_dist.year.search import News
+from tfa_dist.formats.writing import write_csv
+from tfa_dist.report.sweep import VALUE_PREFIX, render_sweep
+from tfa_dist.store.runs import Plan
+from tfa_dist.wording import money, percent
+from tfa_dist.year.journal import Event
 
+_FIGURES = "profit", "upper_bound", "gap", "lp_profit"
 _FAILURES = {InfeasibleError: "infeasible", NoPlanError: "no_plan"}
 
 
@@ -47,7 +41,7 @@ def sweep(requests: list[Request], folder: Path) -> None:
         with connect(cluster, len(requests)) as runners:
             points.run(runners)
     finally:
-        ignore_interrupts()
+        solving.ignore_interrupts()
         table = points.write()
         print(f"\n{_overview(table, points.keys)}\n")
         print(f"Files:  {folder}\nReport: {folder / 'sweep.html'}")
@@ -65,9 +59,8 @@ class _Sweep:
         """Each runner takes a stretch of neighbouring points, whose prices are alike."""
         first, *others = np.array_split(range(len(self._requests)), len(runners))
         with ThreadPoolExecutor() as pool:
-            lanes = [
-                pool.submit(self._lane, *each) for each in zip(runners[1:], others, strict=True)
-            ]
+            stretches = zip(runners[1:], others, strict=True)
+            lanes = [pool.submit(self._lane, *each) for each in stretches]
             try:
                 self._lane(runners[0], first)
                 for lane in lanes:
@@ -80,21 +73,18 @@ class _Sweep:
             rows = [
                 {"job": index}
                 | {key: request.overrides.get(key, "") for key in self.keys}
-                | dict.fromkeys(("status", "profit", "upper_bound", "gap", "lp_profit", "message"))
+                | dict.fromkeys(("status", *_FIGURES, "message"))
                 | self._outcomes.get(index, {"status": "not_run"})
                 for index, request in enumerate(self._requests)
             ]
-            table = pd.DataFrame(rows).astype(
-                dict.fromkeys(("profit", "upper_bound", "gap"), float)
-            )
+            table = pd.DataFrame(rows).astype(dict.fromkeys(_FIGURES, float))
             table["message"] = table.pop("message").fillna("")
             for key in self.keys:
                 with suppress(ValueError):
                     table[key] = pd.to_numeric(table[key])
             write_csv(table, self._folder / "sweep.csv")
-            (self._folder / "sweep.html").write_text(
-                render_sweep(table, self.keys), encoding="utf-8"
-            )
+            page = render_sweep(table, self.keys)
+            (self._folder / "sweep.html").write_text(page, encoding="utf-8")
             return table
 
     def require_answers(self) -> None:
@@ -120,41 +110,35 @@ class _Sweep:
 
     def _point(self, index: int, runner: Runner) -> None:
         request = self._requests[index]
-        print(
-            f"#{index} {' '.join(f'{k}={request.overrides.get(k)}' for k in self.keys)}", flush=True
-        )
-        with recorded(request.folder), progress(f"#{index} ", live=False) as show:
+        print(f"#{index}", *(f"{k}={request.overrides.get(k)}" for k in self.keys), flush=True)
+        with solving.recorded(request.folder), progress(f"#{index} ", live=False) as show:
 
-            def listen(news: News) -> None:
-                show(news)
+            def listen(event: Event) -> None:
+                show(event)
                 if self._stop.is_set():
                     raise KeyboardInterrupt
 
-            run, failure = begin(*recall(request), None), None
+            run, failure = solving.begin(*recall(request), None), None
             with suppress(KeyboardInterrupt):
-                failure = search(run, runner, request.folder, listen)
-        with deferred_interrupts():
+                failure = solving.search(run, runner, request.folder, listen)
+        with solving.deferred_interrupts():
             plan = run.plan()
             plan.write(request.folder, request.config.output.format)
             self._outcomes[index] = _figures(plan)
         if run.stopped == "interrupted":
             raise KeyboardInterrupt
-        if failure := failure or unmet(plan):
+        if failure := failure or solving.unmet(plan):
             raise failure
 
 
 def _figures(plan: Plan) -> dict[str, Any]:
-    row = {
-        key: plan.summary[key] for key in ("status", "profit", "upper_bound", "gap", "lp_profit")
-    }
+    row = {key: plan.summary[key] for key in ("status", *_FIGURES)}
     row["seconds"] = plan.summary["seconds"]["total"]
     if "pairing" in plan.summary:
         row["profit_with_pairings"] = plan.summary["pairing"]["profit"]
     if plan.crew_value is not None:
         values = plan.crew_value
-        row |= dict(
-            zip(VALUE_PREFIX + values.family, values.yearly_value_with_monthly, strict=True)
-        )
+        row |= values.set_index(VALUE_PREFIX + values.family).yearly_value_with_monthly.to_dict()
     return row
 
 

@@ -4,28 +4,26 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from tfa_dist.api.crew_costs import with_historical_costs
+from tfa_dist.api.dated import pair_flights
+from tfa_dist.api.run import Run
+from tfa_dist.check.plan import check_plan
 from tfa_dist.cli.config import Request
 from tfa_dist.cli.solving import solve
 from tfa_dist.cli.summary import aligned
 from tfa_dist.cli.sweeping import sweep
 from tfa_dist.cluster.runners import connect
-from tfa_dist.errors import InputError, NoPlanError
-from tfa_dist.instance.crew_costs import with_historical_costs
-from tfa_dist.instance.diagnosis import diagnose
-from tfa_dist.instance.economics import build_year
-from tfa_dist.instance.reading import read_flights, read_pairings
-from tfa_dist.instance.schema import INSTANCE_TABLES
-from tfa_dist.instance.ssim.importing import import_ssim
-from tfa_dist.instance.tables import Instance
-from tfa_dist.instance.writing import write_instance
-from tfa_dist.results.check import check_plan
-from tfa_dist.results.dated import pair_flights
-from tfa_dist.results.export import write_mps
-from tfa_dist.results.plan import read_plan, write_summary, write_table
-from tfa_dist.results.wording import money, percent
-from tfa_dist.run import Run
-from tfa_dist.settings import require_choice
-from tfa_dist.year.verdicts import listing
+from tfa_dist.data.instance import Instance
+from tfa_dist.data.schema import INSTANCE_TABLES
+from tfa_dist.errors import InputError, NoPlanError, require_choice
+from tfa_dist.formats.reading import read_flights, read_pairings
+from tfa_dist.formats.ssim.importing import import_ssim
+from tfa_dist.formats.writing import write_instance
+from tfa_dist.model.building import build_year
+from tfa_dist.store.mps import write_mps
+from tfa_dist.store.runs import read_plan, write_summary, write_table
+from tfa_dist.wording import listing, money, percent
+from tfa_dist.year.diagnosis import diagnose
 
 _MOST_FAULTS = 20
 
@@ -87,7 +85,7 @@ def _export(request: Request) -> None:
         run = Run(instance, replace(settings, integer=False, pairing="off"))
         with connect(request.cluster()) as (runner,):
             run.search(runner, lambda _: None)
-        year = replace(year, limits=run.state.priced_limits(year.limits))
+        year = run.state.with_absence(year)
     path = request.folder / "model.mps"
     rows, columns = write_mps(year, month, path)
     print(f"Wrote {rows:,} rows and {columns:,} columns to {path}")

@@ -10,9 +10,10 @@ import ray
 from ray.exceptions import RayError
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
-from tfa_dist.cluster.months import ATTEMPTS, RayTeam, repeated_failure
+from tfa_dist.cluster.months import ATTEMPTS, RayWorkers, repeated_failure
 from tfa_dist.errors import TfaError
-from tfa_dist.year.search import Driver, Job, Listener, News
+from tfa_dist.year.journal import Event, Listener
+from tfa_dist.year.search import Driver, Job
 from tfa_dist.year.state import State
 
 _POLL = 0.2  # seconds
@@ -23,8 +24,8 @@ class DriverActor:
     """One thread searches while the other hands its news to the user's process."""
 
     def __init__(self, cpus: int | None, wait: float) -> None:
-        self._driver = Driver(RayTeam(cpus, wait))
-        self._news: queue.SimpleQueue[News] = queue.SimpleQueue()
+        self._driver = Driver(RayWorkers(cpus, wait))
+        self._news: queue.SimpleQueue[Event] = queue.SimpleQueue()
 
     def run(self, job: Job) -> TfaError | None:
         try:
@@ -33,7 +34,7 @@ class DriverActor:
             return error  # an answer, unlike a crash, which is worth another attempt
         return None
 
-    def news(self) -> list[News]:
+    def news(self) -> list[Event]:
         return [self._news.get() for _ in range(self._news.qsize())]
 
 
@@ -47,7 +48,7 @@ class RemoteDriver:
     def run(self, job: Job, listen: Listener) -> None:
         deadline, latest, failures = time.monotonic() + job.seconds, job.state, 0
 
-        def relay(news: News) -> None:
+        def relay(news: Event) -> None:
             nonlocal latest, failures
             if isinstance(news, State):
                 failures *= len(news.work) == len(latest.work)
@@ -56,9 +57,8 @@ class RemoteDriver:
 
         while True:
             try:
-                error = self._attend(
-                    replace(job, state=latest, seconds=deadline - time.monotonic()), relay
-                )
+                rest = replace(job, state=latest, seconds=deadline - time.monotonic())
+                error = self._attend(rest, relay)
                 break
             except RayError as lost:
                 self.dismiss()

@@ -2,7 +2,7 @@
 
 import time
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import ray
@@ -10,10 +10,10 @@ from ray.exceptions import RayError, RayTaskError
 from threadpoolctl import threadpool_limits
 
 from tfa_dist.errors import ClusterError
-from tfa_dist.month.model import Month
+from tfa_dist.model.month import Month
 from tfa_dist.month.solver import MonthSolver
-from tfa_dist.year.team import Call, Outcome, Team, timed
-from tfa_dist.year.verdicts import name_months
+from tfa_dist.wording import name_months
+from tfa_dist.year.workers import Call, Outcome, Workers, timed
 
 ATTEMPTS = 4  # at one piece of work, before its failure ends the run
 
@@ -45,7 +45,7 @@ def work_anywhere(work: Callable[[], Any]) -> Outcome:
         return timed(_node_name(), work)
 
 
-class RayTeam(Team):
+class RayWorkers(Workers):
     """Ray places the actors and tasks. This only holds calls back while their node is busy."""
 
     def __init__(self, cpus: int | None, wait: float) -> None:
@@ -59,8 +59,8 @@ class RayTeam(Team):
         self._months = months
         for month in set(range(len(months))) - self._actors.keys():
             self._replace(month)
-        for done, (month, outcome) in enumerate(self._install(range(len(months))), start=1):
-            self.on_finish(month, outcome, done, len(months))
+        for month in range(len(months)):  # their processes have all begun to start by now
+            self.on_finish(month, self._install(month), month + 1, len(months))
 
     def _execute(self, calls: Sequence[Call[Any]]) -> Iterator[tuple[int, Outcome]]:
         waiting, failures = list(range(len(calls))), Counter[int]()
@@ -82,7 +82,7 @@ class RayTeam(Team):
                     raise repeated_failure(f"The work on {name_months([month])}", error) from None
                 if not calls[index].anywhere:
                     self._replace(month)
-                    list(self._install([month]))
+                    self._install(month)
                 waiting.insert(0, index)
             else:
                 yield index, outcome
@@ -113,24 +113,19 @@ class RayTeam(Team):
                 )
         return ready[0]
 
-    def _install(self, months: Iterable[int]) -> Iterator[tuple[int, Outcome]]:
-        """Give these actors their data, and learn their nodes."""
-        failures = Counter[int]()
-        pending = {self._actors[m].load.remote(self._months[m]): m for m in months}
-        while pending:
-            finished = self._next_of(list(pending))
-            month = pending.pop(finished)
+    def _install(self, month: int) -> Outcome:
+        """Give the actor its data, and learn its node."""
+        for _ in range(ATTEMPTS):
+            loading = self._actors[month].load.remote(self._months[month])
             try:
-                outcome = ray.get(finished)
+                outcome = ray.get(self._next_of([loading]))
             except RayError as error:
-                failures[month] += 1
-                if failures[month] == ATTEMPTS:
-                    raise repeated_failure(f"Starting {name_months([month])}", error) from None
+                failure = repeated_failure(f"Starting {name_months([month])}", error)
                 self._replace(month)
-                pending[self._actors[month].load.remote(self._months[month])] = month
             else:
                 self._nodes[month] = outcome.value
-                yield month, outcome
+                return outcome
+        raise failure
 
     def _replace(self, month: int) -> None:
         if month in self._actors:

@@ -5,8 +5,9 @@ from contextlib import contextmanager
 from typing import Protocol
 
 from tfa_dist.settings import Cluster
-from tfa_dist.year.search import Driver, Job, Listener
-from tfa_dist.year.team import SerialTeam
+from tfa_dist.year.journal import Listener
+from tfa_dist.year.search import Driver, Job
+from tfa_dist.year.workers import SerialWorkers
 
 
 class Runner(Protocol):
@@ -18,7 +19,7 @@ class Runner(Protocol):
 def connect(cluster: Cluster, jobs: int = 1) -> Iterator[list[Runner]]:
     """Runners that can work side by side: one for every twelve CPUs, if there are jobs for them."""
     if cluster.mode == "serial":
-        yield [Driver(SerialTeam())]
+        yield [Driver(SerialWorkers())]
         return
     from tfa_dist.cluster.session import ray_session
 

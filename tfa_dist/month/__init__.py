@@ -1,1 +1,1 @@
-"""One month: its network, its pricing LP (CGSP) and bound, and whole aircraft."""
+"""Solving one month (CGSP): its LP, its bound, and whole aircraft."""

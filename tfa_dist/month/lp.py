@@ -6,19 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from tfa_dist.month.first_order import KernelLp
-from tfa_dist.month.formulation import Formulation, formulate
-from tfa_dist.month.model import Month, Terms
-from tfa_dist.month.network import Network
+from tfa_dist.model.blocks import formulate
+from tfa_dist.model.formulation import Formulation
+from tfa_dist.model.month import Month, ResourceCosts
+from tfa_dist.model.network import Network, build_network
+from tfa_dist.month.kernel_lp import KernelLp
+from tfa_dist.month.parameters import MONTH_LP
 from tfa_dist.month.relaxation import Duals, Relaxation
 from tfa_dist.solvers import Point, solve_exactly
 
-_SIMPLEX_OPTIONS = 1000  # above this many (leg, fleet) pairs, the kernel is the faster
-MOST_ITERATIONS = 12_000  # four times what a cold start takes; more hints at an infeasible month
 
-
-def is_small(month: Month) -> bool:
-    return bool(month.allowed.sum() <= _SIMPLEX_OPTIONS)
+def takes_simplex(month: Month) -> bool:
+    return bool(month.allowed.sum() <= MONTH_LP.simplex_options)
 
 
 class MonthLp:
@@ -32,13 +31,15 @@ class MonthLp:
     def kernel(self) -> KernelLp:
         return KernelLp(self.month, self.network)
 
-    def solve(self, terms: Terms, tolerance: float, most: int = MOST_ITERATIONS) -> Relaxation:
-        if is_small(self.month) and not terms.stiffness:
-            model = formulate(self.month, terms, network=self.network)
+    def solve(
+        self, costs: ResourceCosts, tolerance: float, most: int = MONTH_LP.iterations
+    ) -> Relaxation:
+        if takes_simplex(self.month) and not costs.rho:
+            model = formulate(self.month, self.network, costs)
             if point := solve_exactly(model.program, self._basis):
                 self._basis = point.basis
                 return _vertex(model, point)
-        return self.kernel.solve(terms, tolerance, most)
+        return self.kernel.solve(costs, tolerance, most)
 
     def copy(self, month: Month) -> "MonthLp":
         """The LP of a month with the same network, which starts from this one's solution."""
@@ -50,22 +51,23 @@ class MonthLp:
         return other
 
 
-def finish_exactly(near: Relaxation, terms: Terms, reach: float) -> Relaxation | None:
+def finish_exactly(near: Relaxation, costs: ResourceCosts, reach: float) -> Relaxation | None:
     """A feasible vertex, among the options that `near` uses or finds within `reach` of paying."""
-    favoured = (near.shares > 0) | (near.regret < reach)
-    model = formulate(replace(near.month, allowed=favoured), terms)
+    favoured = (near.shares > 0) | (near.reduced_costs < reach)
+    month = replace(near.month, allowed=favoured)
+    model = formulate(month, build_network(month), costs)
     point = solve_exactly(model.program, method="ipx")
-    return exact if point and (exact := _vertex(model, point)).overdraft < 1e-6 else None
+    return exact if point and (exact := _vertex(model, point)).violation < 1e-6 else None
 
 
 def _vertex(model: Formulation, point: Point) -> Relaxation:
-    month, rows, prices = model.month, model.rows, point.duals * model.month.stake
+    month, rows, prices = model.month, model.rows, point.duals * model.month.money_scale
     duals = Duals(
-        leg=model.best - prices[rows.cover],
-        node=prices[rows.balance],
-        aircraft=np.maximum(-prices[rows.aircraft], 0),
-        hour=model.terms.price - prices[rows.hours] / month.leg_hours,
-        cut=np.maximum(-point.duals[rows.cuts], 0),
+        leg=model.best - prices[rows["cover"]],
+        node=prices[rows["balance"]],
+        aircraft=np.maximum(-prices[rows["aircraft"]], 0),
+        resource=model.costs.price - prices[rows["resources"]] / month.hour_scale,
+        cut=np.maximum(-point.duals[rows["cuts"]], 0),
     )
-    flows = point.values[: model.columns.ground.stop]
-    return Relaxation(month, model.network, model.terms, flows, duals, 0.0)
+    flows = point.values[model.arcs]
+    return Relaxation(month, model.network, model.costs, flows, duals, 0.0)

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from tfa_dist.month.model import UNFLOWN, Month, Terms, margins
-from tfa_dist.month.network import Network
+from tfa_dist.model.month import UNFLOWN, Month, ResourceCosts
+from tfa_dist.model.network import Network
 from tfa_dist.units import Floats
 
 
@@ -17,7 +17,7 @@ class Duals:
     leg: Floats  # what a leg earns after paying for all that it takes
     node: Floats  # what an aircraft is worth there
     aircraft: Floats  # gamma
-    hour: Floats  # beta, with what the monthly limit and the target add to it
+    resource: Floats  # beta, with what the monthly limit and the target add to it
     cut: Floats
 
 
@@ -27,7 +27,7 @@ class Relaxation:
 
     month: Month
     network: Network
-    terms: Terms
+    costs: ResourceCosts
     flows: Floats  # by arc
     duals: Duals
     residual: float  # 0 for a vertex
@@ -38,45 +38,44 @@ class Relaxation:
         return self._spread(self.flows, 0.0)
 
     @cached_property
-    def regret(self) -> Floats:
-        """Reduced costs in stakes, legs by fleets."""
+    def reduced_costs(self) -> Floats:
+        """In scaled money, legs by fleets."""
         gains = self._spread(self._gains(self.duals), -np.inf)
-        return (self.duals.leg[:, None] - gains) / self.month.stake
+        return (self.duals.leg[:, None] - gains) / self.month.money_scale
 
     @cached_property
-    def hours(self) -> Floats:
-        return self.month.crew_hours(self.shares)
+    def use(self) -> Floats:
+        return self.month.use(self.shares)
 
     @property
     def limit_prices(self) -> Floats:
-        """What the monthly limit adds to the price of an hour, by family."""
-        binds = self.hours >= self.terms.limit - self.month.leg_hours / 2
-        return np.maximum(self.duals.hour - self.terms.price, 0) * binds
+        """What the monthly limit adds to the price of a unit, by row."""
+        binds = self.use >= self.costs.limit - self.month.hour_scale / 2
+        return np.maximum(self.duals.resource - self.costs.price, 0) * binds
 
     @property
     def extra_aircraft(self) -> Floats:
-        used = np.bincount(
-            self.network.fleet, self.flows * self.network.durations, self.month.fleets
-        )
+        time = self.flows * self.network.durations
+        used = np.bincount(self.network.fleet, time, self.month.fleets)
         return np.maximum(used - self.month.aircraft, 0)
 
     @property
-    def extra_hours(self) -> Floats:
-        return np.maximum(self.hours - self.terms.limit, 0)
+    def extra_use(self) -> Floats:
+        return np.maximum(self.use - self.costs.limit, 0)
 
     @property
     def uncovered(self) -> Floats:
         return np.maximum(1 - self.shares.sum(axis=1), 0) * ~self.month.optional
 
     @property
-    def overdraft(self) -> float:
+    def violation(self) -> float:
         """The most by which a limit is broken, in aircraft and legs."""
-        hours = self.extra_hours / self.month.leg_hours
-        return float(np.r_[self.extra_aircraft, hours, self.uncovered].max())
+        use = self.extra_use / self.month.hour_scale
+        return float(np.r_[self.extra_aircraft, use, self.uncovered].max())
 
     @property
     def profit(self) -> float:
-        """With no more hours than the limit. An estimate, unless the solution is a feasible vertex.
+        """Within the limits. An estimate, unless the solution is a feasible vertex.
 
         It is the Lagrangian, whose error is the product of those of flows and duals.
         """
@@ -84,20 +83,20 @@ class Relaxation:
         gains = self._gains(duals)
         gains[:options] -= duals.leg[self.network.leg]
         unflown = np.maximum(1 - self.shares.sum(axis=1), 0) * self.month.optional
-        hours = np.minimum(self.hours, self.terms.limit)
-        paid = duals.leg @ (1 - unflown) + duals.aircraft @ self.month.aircraft + duals.hour @ hours
-        return float(paid + gains @ self.flows)
+        use = np.minimum(self.use, self.costs.limit)
+        paid = duals.aircraft @ self.month.aircraft + duals.resource @ use
+        return float(paid + duals.leg @ (1 - unflown) + gains @ self.flows)
 
     @property
     def bound(self) -> float:
-        """No legal plan earns more than this after paying the terms' bare prices for its hours.
+        """No legal plan earns more than this after paying the bare prices for its resources.
 
         That is weak duality, as the duals are first made feasible, whatever their quality.
         """
         month, duals = self.month, self._feasible_duals()
         gains = self._spread(self._gains(duals), -np.inf)
-        legs = np.maximum(gains.max(axis=1), margins(month, 0 * duals.hour)[:, UNFLOWN])
-        limits = (duals.hour - self.terms.price) @ self.terms.limit
+        legs = np.maximum(gains.max(axis=1), month.margins(0 * duals.resource)[:, UNFLOWN])
+        limits = (duals.resource - self.costs.price) @ self.costs.limit
         return float(legs.sum() + duals.aircraft @ month.aircraft + limits)
 
     def _feasible_duals(self) -> Duals:
@@ -109,14 +108,14 @@ class Relaxation:
         sizes = np.diff(network.place_start)
         overnight = np.repeat(node[network.place_start[1:] - 1], sizes)
         node = np.minimum(node, overnight + aircraft[network.place // month.stations])
-        return Duals(duals.leg, node, aircraft, self.terms.price + self.limit_prices, cut)
+        return Duals(duals.leg, node, aircraft, self.costs.price + self.limit_prices, cut)
 
     def _gains(self, duals: Duals) -> Floats:
         """What each arc earns at these duals, before its leg's is paid."""
         network = self.network
         gains = duals.node[network.head] - duals.node[network.tail]
-        gains -= duals.aircraft[network.fleet] * network.overnights
-        margin = margins(self.month.linearised(duals.cut), duals.hour)
+        gains -= duals.aircraft[network.fleet] * network.crossings
+        margin = self.month.linearised(duals.cut).margins(duals.resource)
         gains[: len(network.leg)] += margin[network.options]
         return gains
 

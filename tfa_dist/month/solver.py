@@ -1,45 +1,52 @@
 """Everything that is asked of one month, with the warm starts that carry over between asks."""
 
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
-from tfa_dist.month.lp import MOST_ITERATIONS, MonthLp, finish_exactly
-from tfa_dist.month.model import Cuts, Month, Terms
-from tfa_dist.month.network import build_network
+from tfa_dist.model.month import Cuts, Month, ResourceCosts
+from tfa_dist.model.network import build_network
+from tfa_dist.month.lp import MonthLp, finish_exactly
+from tfa_dist.month.parameters import MONTH_LP
 from tfa_dist.month.relaxation import Relaxation
 from tfa_dist.month.rounding import Rounder
 from tfa_dist.month.shortage import Shortage, find_shortage
 from tfa_dist.units import Floats, Ints
 
-_GUIDING = 3e-3  # the residual of an LP that only guides a rounding
-
 
 @dataclass(frozen=True)
-class Quote:
-    """The LP's answer to a month's terms."""
+class PricedMonth:
+    """The answer to a pricing problem (CGSP)."""
 
-    profit: float  # before paying for hours; an estimate unless `exact`
-    hours: Floats
+    profit: float  # before paying for resources; an estimate unless `exact`
+    use: Floats
     exact: bool  # whether the solution is feasible, not just nearly so
-    bound: float  # proven, on profit less the hours' price
-    marginal: Floats  # what one more hour is worth, by family
+    bound: float  # proven, on profit less the resources at their prices (chi)
+    marginal: Floats  # what one more unit is worth, by row
     limit_prices: Floats  # the part of that which is due to the monthly limit
     aircraft_prices: Floats
 
+    @classmethod
+    def of(cls, found: Relaxation) -> Self:
+        use, duals = np.minimum(found.use, found.costs.limit), found.duals
+        exact = found.residual == 0 and found.violation < 1e-6
+        prices = duals.resource, found.limit_prices, duals.aircraft
+        return cls(found.profit, use, exact, found.bound, *prices)
+
 
 @dataclass(frozen=True)
-class Candidate:
+class MonthPlan:
     """A whole-aircraft plan that keeps every limit of its month."""
 
     assignment: Ints
     profit: float
-    hours: Floats
+    use: Floats
 
     @classmethod
-    def of(cls, month: Month, assignment: Ints) -> "Candidate":
+    def of(cls, month: Month, assignment: Ints) -> Self:
         shares = month.shares(assignment)
-        return cls(assignment, month.earnings(shares), month.crew_hours(shares))
+        return cls(assignment, month.earnings(shares), month.use(shares))
 
 
 class MonthSolver:
@@ -47,89 +54,75 @@ class MonthSolver:
 
     def __init__(self, month: Month) -> None:
         self._month, self._lp = month, MonthLp(month, build_network(month))
-        self._appraising: MonthLp | None = None
-        self._rationing: MonthLp | None = None
+        self._capped: MonthLp | None = None
+        self._frugal: MonthLp | None = None
 
     def reload(self, month: Month) -> "MonthSolver":
         """A solver for changed data. It keeps the warm starts if the network is the same."""
-        shape = ("origin", "destination", "departure", "ready", "allowed", "optional", "family")
-        same = all(np.array_equal(getattr(month, n), getattr(self._month, n)) for n in shape)
-        if not same or month.families != self._month.families:
+        if not month.same_network(self._month):
             return MonthSolver(month)
-        self._month, self._lp, self._rationing = month, self._lp.copy(month), None
-        self._appraising = self._appraising and self._appraising.copy(month)
+        self._month, self._lp, self._frugal = month, self._lp.copy(month), None
+        self._capped = self._capped and self._capped.copy(month)
         return self
 
-    def price(self, terms: Terms, tolerance: float) -> Quote | Shortage:
-        """Solve the pricing problem (CGSP) as an LP."""
-        return self._answer(self._lp, terms, tolerance)
+    def price(self, costs: ResourceCosts, tolerance: float) -> PricedMonth | Shortage:
+        """Solve the pricing problem as an LP."""
+        return self._answer(self._lp, costs, tolerance)
 
-    def prove(self, terms: Terms, tolerance: float) -> float:
-        """A tight bound at flat terms. It leaves the warm start where the allocation is."""
+    def bound(self, costs: ResourceCosts, tolerance: float) -> float:
+        """Leaves the warm start where the allocation is."""
         with self._lp.kernel.trial():
-            return self._lp.solve(terms, tolerance, MOST_ITERATIONS // 8).bound
+            return self._lp.solve(costs, tolerance, MONTH_LP.iterations // 8).bound
 
-    def appraise(self, limit: Floats, tolerance: float) -> Quote | Shortage:
-        """The month's worth under other limits and no prices. Leaves the warm start as it is."""
-        self._appraising = self._appraising or self._lp.copy(self._month)
-        return self._answer(self._appraising, Terms.flat(0 * limit, limit), tolerance)
+    def solve_capped(self, limit: Floats, tolerance: float) -> PricedMonth | Shortage:
+        """Under other limits and no prices, with a warm start of its own."""
+        self._capped = self._capped or self._lp.copy(self._month)
+        return self._answer(self._capped, ResourceCosts.flat(0 * limit, limit), tolerance)
 
     def shortage(self, limit: Floats) -> Shortage | None:
         """Look for a proof of infeasibility that is too slight for pricing to notice."""
         return find_shortage(self._month, limit)
 
-    def ration(self, terms: Terms) -> Quote:
-        """Spend as little as possible on hours, whatever the profit. The bound ignores it too."""
+    def minimise_use(self, costs: ResourceCosts) -> PricedMonth:
+        """Phase one's pricing, which ignores profit. So does its bound."""
         month = self._month
-        bare = replace(month, profit=0 * month.profit, stake=month.leg_hours, cuts=Cuts())
-        self._rationing = self._rationing or MonthLp(bare, self._lp.network)
-        found = self._rationing.solve(terms, _GUIDING)
-        return replace(_quote(found), profit=month.earnings(found.shares))
+        bare = replace(month, profit=0 * month.profit, money_scale=month.hour_scale, cuts=Cuts())
+        self._frugal = self._frugal or MonthLp(bare, self._lp.network)
+        found = self._frugal.solve(costs, MONTH_LP.guiding_residual)
+        return replace(PricedMonth.of(found), profit=month.earnings(found.shares))
 
-    def certify(self, near: Terms, terms: Terms, reach: float) -> Quote | None:
+    def certify(
+        self, near: ResourceCosts, costs: ResourceCosts, reach: float
+    ) -> PricedMonth | None:
         """An exactly feasible LP solution, among the options that are good under `near`."""
-        exact = finish_exactly(self._lp.solve(near, _GUIDING), terms, reach)
-        return None if exact is None else _quote(exact)
+        exact = finish_exactly(self._lp.solve(near, MONTH_LP.guiding_residual), costs, reach)
+        return PricedMonth.of(exact) if exact else None
 
-    def round(self, terms: Terms, seed: tuple[int, ...]) -> list[Candidate]:
+    def round(self, costs: ResourceCosts, seed: tuple[int, ...]) -> list[MonthPlan]:
         """Round the LP to whole aircraft. The list is empty if no legal plan came of it."""
-        return self._legal([self._rounder(terms, seed).first_plan()], terms)
+        return self._legal([Rounder(self._lp.kernel, costs, seed).first_plan()], costs)
 
     def polish(
-        self, plan: Ints, terms: Terms, room: Floats, passes: int, seed: tuple[int, ...]
-    ) -> list[Candidate]:
+        self, plan: Ints, costs: ResourceCosts, room: Floats, passes: int, seed: tuple[int, ...]
+    ) -> list[MonthPlan]:
         """Improve a plan by so many partial roundings, and offer copies with other hours."""
-        rounder = self._rounder(terms, seed)
+        rounder = Rounder(self._lp.kernel, costs, seed)
         found = rounder.improve(plan, passes)
-        return self._legal([*found, *rounder.trades(found[0], room)], terms)
+        return self._legal([*found, *rounder.trades(found[0], room)], costs)
 
-    def _rounder(self, terms: Terms, seed: tuple[int, ...]) -> Rounder:
-        guide = self._lp.kernel.solve(terms, _GUIDING, MOST_ITERATIONS)
-        return Rounder(self._lp.kernel, guide, np.random.default_rng(seed))
+    def _answer(
+        self, lp: MonthLp, costs: ResourceCosts, tolerance: float
+    ) -> PricedMonth | Shortage:
+        found = lp.solve(costs, tolerance, MONTH_LP.iterations // 3)
+        suspect = found.violation > (MONTH_LP.suspect if found.residual else 1e-6)
+        return (suspect and find_shortage(self._month, costs.limit)) or PricedMonth.of(found)
 
-    def _answer(self, lp: MonthLp, terms: Terms, tolerance: float) -> Quote | Shortage:
-        found = lp.solve(terms, tolerance, MOST_ITERATIONS // 3)
-        suspect = found.overdraft > (0.5 if found.residual else 1e-6)
-        return (suspect and find_shortage(self._month, terms.limit)) or _quote(found)
-
-    def _legal(self, plans: list[Ints], terms: Terms) -> list[Candidate]:
+    def _legal(self, plans: list[Ints], costs: ResourceCosts) -> list[MonthPlan]:
         distinct = {plan.tobytes(): plan for plan in plans}.values()
-        found = [Candidate.of(self._month, p) for p in distinct if not self._month.shortfall(p)]
-        return [each for each in found if (each.hours <= terms.limit + 1e-7).all()]
+        found = [MonthPlan.of(self._month, p) for p in distinct if not self._month.shortfall(p)]
+        return [each for each in found if (each.use <= costs.limit + 1e-7).all()]
 
 
-def round_afresh(month: Month, terms: Terms, seed: tuple[int, ...]) -> list[Candidate]:
+def round_afresh(month: Month, costs: ResourceCosts, seed: tuple[int, ...]) -> list[MonthPlan]:
     """One more rounding, for a CPU that holds no month."""
-    return MonthSolver(month).round(terms, seed)
-
-
-def _quote(found: Relaxation) -> Quote:
-    return Quote(
-        profit=found.profit,
-        hours=np.minimum(found.hours, found.terms.limit),
-        exact=found.residual == 0 and found.overdraft < 1e-6,
-        bound=found.bound,
-        limit_prices=found.limit_prices,
-        marginal=found.duals.hour,
-        aircraft_prices=found.duals.aircraft,
-    )
+    return MonthSolver(month).round(costs, seed)

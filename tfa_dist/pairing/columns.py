@@ -6,13 +6,13 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
+from tfa_dist.model.pairing import Pairing, PairingProblem, deadhead_credit, uncovered_prices
 from tfa_dist.pairing.network import NONE, pay_terms
-from tfa_dist.pairing.problem import Pairing, PairingProblem, deadhead_credit, uncovered_prices
 from tfa_dist.units import DAY, Floats, Ints, Mask
 
 
 @dataclass(frozen=True)
-class Columns:
+class PairingColumns:
     """Unlike a network's steps, these number a dated flight as `day * flights + leg`."""
 
     steps: Ints  # [pairing, duty, position]
@@ -95,7 +95,7 @@ class Columns:
         )
 
 
-def total_cost(problem: PairingProblem, chosen: Columns) -> float:
+def total_cost(problem: PairingProblem, chosen: PairingColumns) -> float:
     """What `chosen` costs, with the price of the legs that it leaves uncovered."""
     return chosen.cost.sum() + uncovered_prices(problem)[problem.operate & ~chosen.covered()].sum()
 

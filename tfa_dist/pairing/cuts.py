@@ -2,15 +2,11 @@
 
 import numpy as np
 
+from tfa_dist.model.pairing import PairingProblem, uncovered_prices
 from tfa_dist.pairing.generation import Generation
-from tfa_dist.pairing.problem import PairingProblem, uncovered_prices
+from tfa_dist.pairing.parameters import PAIRING_LP
 from tfa_dist.pairing.relaxation import solve_relaxation
 from tfa_dist.units import Floats, Mask
-
-_OTHER_DEMAND = 1e-4
-_LEAST_WORK = 1_500_000
-_WORK_PER_LEG = 6_000
-_WIDENING_WORK = 600_000
 
 
 def benders_cut(problem: PairingProblem, flyable: Mask) -> Floats:
@@ -22,7 +18,7 @@ def benders_cut(problem: PairingProblem, flyable: Mask) -> Floats:
     is high elsewhere (Magnanti and Wong). If no proof fits the work limit, the prices are the
     flight hours, which are always valid.
     """
-    demand = np.where(problem.operate, 1.0, _OTHER_DEMAND * flyable)
+    demand = np.where(problem.operate, 1.0, PAIRING_LP.other_demand * flyable)
     prices = uncovered_prices(problem)
     if demand.any() and len(problem.bases):
         prices = _prices(problem, demand)
@@ -35,7 +31,7 @@ def _prices(problem: PairingProblem, demand: Floats) -> Floats:
     if problem.operate.any():
         # The operated legs alone make a much easier LP, and a good start.
         master.restart(problem.operate.astype(float))
-        work = max(_LEAST_WORK, _WORK_PER_LEG * int(problem.operate.sum()))
+        work = max(PAIRING_LP.cut_work[0], PAIRING_LP.cut_work[1] * int(problem.operate.sum()))
         tight = np.where(problem.operate, solve_relaxation(generation, work), tight)
         generation.restart(demand, master.columns, tight)
-    return solve_relaxation(generation, _WIDENING_WORK, anchor=tight)
+    return solve_relaxation(generation, PAIRING_LP.widening_work, anchor=tight)

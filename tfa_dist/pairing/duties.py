@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tfa_dist.pairing.fronts import Fronts, Label, empty_fronts, inlined, kernel, offer, read, write
-from tfa_dist.pairing.network import NONE, Network, Steps, Terms
+from tfa_dist.pairing.network import NONE, Connections, PayRules, Steps
 from tfa_dist.units import Floats, Ints, Mask
 
 _LANDED_WIDTH = 4  # these fronts only save work, so what overflows from them is no loss
@@ -25,7 +25,7 @@ class Duties(NamedTuple):
     tired: Mask  # its own flying calls for the long rest
 
 
-class _Search(NamedTuple):
+class _DutySearch(NamedTuple):
     events: Ints  # by time: 2 * flight when its crew can connect, 2 * flight + 1 when it leaves
     times: Ints
     price: Floats  # per step; minus infinity where the step is barred
@@ -48,8 +48,8 @@ class _End(NamedTuple):
 
 
 def find_duties(
-    network: Network,
-    terms: Terms,
+    network: Connections,
+    terms: PayRules,
     price: Floats,
     *,
     width: int,
@@ -63,7 +63,7 @@ def find_duties(
     times = np.column_stack([connects, leaves])[:flights].ravel()
     events = np.lexsort((np.arange(len(times)) % 2, times))
     stations = 1 + max(network.origin.max(), network.destination.max())
-    search = _Search(
+    search = _DutySearch(
         events=events,
         times=times[events],
         price=price,
@@ -91,7 +91,7 @@ def find_duties(
 
 @kernel
 def _label_all(
-    network: Network, terms: Terms, search: _Search, duties: Duties, departures: Ints
+    network: Connections, terms: PayRules, search: _DutySearch, duties: Duties, departures: Ints
 ) -> tuple[int, bool]:
     """Label from each of `departures`, which are positions among the events."""
     count, complete, origin = 0, True, NONE
@@ -113,7 +113,7 @@ def _label_all(
 
 @kernel
 def _label_from(
-    network: Network, terms: Terms, search: _Search, duties: Duties, position: int
+    network: Connections, terms: PayRules, search: _DutySearch, duties: Duties, position: int
 ) -> None:
     """Record the duties that start with the departure at `position` among the events."""
     events, times, boarded, sitting = search.events, search.times, search.boarded, search.sitting
@@ -139,7 +139,9 @@ def _label_from(
 
 
 @kernel
-def _board(network: Network, terms: Terms, search: _Search, flight: int, deadline: float) -> None:
+def _board(
+    network: Connections, terms: PayRules, search: _DutySearch, flight: int, deadline: float
+) -> None:
     """Put the crews that sit at the flight's origin aboard, both to operate and to ride."""
     labels, aboard = search.sitting.labels, search.aboard
     station, count = network.origin[flight], 0
@@ -167,7 +169,9 @@ def _board(network: Network, terms: Terms, search: _Search, flight: int, deadlin
 
 
 @kernel
-def _land(network: Network, terms: Terms, search: _Search, flight: int, deadline: float) -> None:
+def _land(
+    network: Connections, terms: PayRules, search: _DutySearch, flight: int, deadline: float
+) -> None:
     """Offer each crew aboard both to sit for another leg and to end its duty."""
     aboard, sitting, ending = search.aboard, search.sitting, search.ending
     station = network.destination[flight]
@@ -192,7 +196,7 @@ def _sitting_label(label: Label, seat: float) -> Label:
 
 
 @inlined
-def _ending_label(label: Label, seat: float, terms: Terms, credit_weight: float) -> Label:
+def _ending_label(label: Label, seat: float, terms: PayRules, credit_weight: float) -> Label:
     """An ended duty competes only on its costs and on being tiring. `_end_of` reads it back."""
     _, by_credit, by_time, flying, legs, _, _ = label
     by_credit = max(by_credit, by_time + terms.guarantee)
@@ -209,7 +213,12 @@ def _end_of(label: Label) -> _End:
 
 @kernel
 def _record(
-    network: Network, terms: Terms, search: _Search, duties: Duties, first: int, flight: int
+    network: Connections,
+    terms: PayRules,
+    search: _DutySearch,
+    duties: Duties,
+    first: int,
+    flight: int,
 ) -> None:
     """Write down the duties that have just landed with `flight` and won a place on the front."""
     station, seats = network.destination[flight], search.aboard.shape[1]

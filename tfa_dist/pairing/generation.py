@@ -9,21 +9,19 @@ only the deadheads seen so far, and the whole timetable gets a fixed share of th
 
 import numpy as np
 
-from tfa_dist.pairing.columns import Columns
-from tfa_dist.pairing.master import Master
+from tfa_dist.model.pairing import PairingProblem
+from tfa_dist.pairing.columns import PairingColumns
+from tfa_dist.pairing.master import PairingMaster
+from tfa_dist.pairing.parameters import PAIRING_LP
 from tfa_dist.pairing.pricer import Priced, Pricer
-from tfa_dist.pairing.problem import PairingProblem
 from tfa_dist.units import Floats
-
-_OVERHEAD = 4_000  # of a search or a solve, however small
-_WORK_BETWEEN_FULL_SEARCHES = 2  # in full searches
 
 
 class Generation:
     """A master, and the pricing that feeds it. It starts strict if the timetable is small."""
 
     def __init__(self, problem: PairingProblem, demand: Floats) -> None:
-        self.problem, self.master = problem, Master(problem, demand)
+        self.problem, self.master = problem, PairingMaster(problem, demand)
         self.small = Pricer(problem, demand, problem.deadhead, strict=True).is_small()
         self.strict = self.small
         self.work = 0
@@ -40,7 +38,7 @@ class Generation:
         priced = pricer.search(prices, passes, self._searches)
         self._note(pricer, priced)
         if everywhere:
-            self._full_search_due = self.work + _WORK_BETWEEN_FULL_SEARCHES * pricer.work
+            self._full_search_due = self.work + PAIRING_LP.between_full_searches * pricer.work
         return priced
 
     def prove(self, prices: Floats) -> Priced:
@@ -49,13 +47,14 @@ class Generation:
         self._note(pricer, priced)
         return priced
 
-    def solve(self, columns: Columns) -> None:
+    def solve(self, columns: PairingColumns) -> None:
         """Add `columns` to the master and solve it."""
         self.master.add(columns)
         self.master.solve()
-        self.work += _OVERHEAD + len(self.master.columns) * int(self.master.legs.sum()) // 5
+        size = len(self.master.columns) * int(self.master.legs.sum())
+        self.work += PAIRING_LP.overhead + size // 5
 
-    def restart(self, demand: Floats, columns: Columns, prices: Floats) -> None:
+    def restart(self, demand: Floats, columns: PairingColumns, prices: Floats) -> None:
         """Solve the master for another demand, with its duals held near `prices`."""
         self.master.centre_box(prices)
         self.master.restart(demand)
@@ -70,5 +69,5 @@ class Generation:
         return Pricer(self.problem, self.master.demand, deadheads, strict=self.strict)
 
     def _note(self, pricer: Pricer, priced: Priced) -> None:
-        self.work += _OVERHEAD + pricer.work
+        self.work += PAIRING_LP.overhead + pricer.work
         self._ridden |= priced.columns.ridden()

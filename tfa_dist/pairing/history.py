@@ -9,10 +9,10 @@ from ortools.pdlp import solvers_pb2
 from ortools.pdlp.python import pdlp
 from scipy import sparse
 
-from tfa_dist.pairing.columns import Columns, encode
+from tfa_dist.model.pairing import PairingProblem
+from tfa_dist.pairing.columns import PairingColumns, encode
 from tfa_dist.pairing.master import add_columns, cover_model, run
 from tfa_dist.pairing.network import NONE, pay_terms
-from tfa_dist.pairing.problem import PairingProblem
 from tfa_dist.units import DAY, Floats, Ints
 
 _SHORTEST_REST = 0.75  # of the legal one; with less, the crew is taken to stay another day
@@ -43,7 +43,7 @@ def historical_prices(
     if not past:
         return prices
     steps = _pad([_duties(problem, pairing) for pairing in past])
-    columns = Columns.of(problem, steps, np.ones(len(steps), bool))
+    columns = PairingColumns.of(problem, steps, np.ones(len(steps), bool))
     cost = np.array([columns.pairing(problem, column).cost for column in range(len(columns))])
     legs, scale = columns.covered(), cost.mean() or 1.0
     minutes = np.maximum(problem.flight_minutes[legs], 1.0)

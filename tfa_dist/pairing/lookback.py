@@ -4,12 +4,12 @@ No leg is operated twice, and the long rest counts all flying in the last 24 hou
 """
 
 from tfa_dist.pairing.fronts import kernel
-from tfa_dist.pairing.network import NONE, Network, Steps, Terms
+from tfa_dist.pairing.network import NONE, Connections, PayRules, Steps
 from tfa_dist.units import DAY, Mask
 
 
 @kernel
-def look_back(network: Network, terms: Terms, steps: Steps, duty: int) -> tuple[bool, bool]:
+def look_back(network: Connections, terms: PayRules, steps: Steps, duty: int) -> tuple[bool, bool]:
     """Whether `duty` operates a leg of an earlier duty, and whether it calls for the long rest."""
     tired = False
     for step in steps[duty]:
@@ -31,7 +31,7 @@ def look_back(network: Network, terms: Terms, steps: Steps, duty: int) -> tuple[
 
 
 @kernel
-def mark_legal(network: Network, terms: Terms, pairings: Steps, legal: Mask) -> None:
+def mark_legal(network: Connections, terms: PayRules, pairings: Steps, legal: Mask) -> None:
     for pairing, steps in enumerate(pairings):
         legal[pairing], rested = True, 0
         for duty in range(len(steps)):

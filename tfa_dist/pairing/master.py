@@ -9,23 +9,19 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from tfa_dist.pairing.columns import Columns
-from tfa_dist.pairing.problem import PairingProblem
+from tfa_dist.model.pairing import PairingProblem
+from tfa_dist.pairing.columns import PairingColumns
+from tfa_dist.pairing.parameters import PAIRING_LP
 from tfa_dist.units import Floats
 
-_FIRST_REACH = 10.0  # minutes from the centre of the box to a side
-_REACH_GROWTH = 3.0
-_SIMPLEX_LEGS = 300  # with more, an interior point is faster, and its duals swing less
-_COLUMNS_PER_LEG = 4  # kept for the interior point method
 
-
-class Master:
+class PairingMaster:
     """BSP: cover each leg `demand` times. The results, in minutes, are of the last `solve`."""
 
     def __init__(self, problem: PairingProblem, demand: Floats) -> None:
         self._problem, self._flying = problem, problem.flight_minutes.astype(float)
         self._ceiling = 60.0 * problem.rules.uncovered_leg_hours
-        self.prices = self._flying + min(_FIRST_REACH, self._ceiling)  # omega_l
+        self.prices = self._flying + min(PAIRING_LP.first_reach, self._ceiling)  # omega_l
         self.usage = np.zeros(0)  # z_p
         self.value = demand @ self._flying
         self.boxed = True  # if so, `value` may be too low
@@ -34,13 +30,13 @@ class Master:
 
     def centre_box(self, prices: Floats) -> None:
         self._centre = prices - self._flying
-        self._reach = np.full((2, len(prices)), _FIRST_REACH)  # up and down
+        self._reach = np.full((2, len(prices)), PAIRING_LP.first_reach)  # up and down
 
     def restart(self, demand: Floats) -> None:
         """Start again with no pairings, but keep the box."""
         self.demand, self.legs = demand, demand > 0
         count = int(self.legs.sum())
-        self.exact = count <= _SIMPLEX_LEGS
+        self.exact = count <= PAIRING_LP.simplex_legs
         self._highs = cover_model(demand[self.legs], demand[self.legs])
         self._highs.setOptionValue("presolve", "off")
         if self.exact:
@@ -53,15 +49,16 @@ class Master:
         unit = sparse.eye_array(count, format="csr")
         add_columns(self._highs, unit, np.zeros(count))
         add_columns(self._highs, -unit, np.zeros(count), most=1.0)
-        self.columns = Columns.none(self._problem)
+        self.columns = PairingColumns.none(self._problem)
 
-    def add(self, columns: Columns) -> None:
+    def add(self, columns: PairingColumns) -> None:
         self.columns += columns
         add_columns(self._highs, columns.cover[:, self.legs], columns.reduced_cost(self._flying))
 
     def solve(self) -> None:
         """Solve the LP, and move out the sides of the box that bind."""
-        if not self.exact and len(self.columns) > (room := _COLUMNS_PER_LEG * self.legs.sum()):
+        room = PAIRING_LP.columns_per_leg * self.legs.sum()
+        if not self.exact and len(self.columns) > room:
             best = np.argsort(self.columns.reduced_cost(self.prices), kind="stable")[:room]
             kept = self.columns[np.sort(best)]
             self.restart(self.demand)
@@ -79,7 +76,7 @@ class Master:
         binds = outside.reshape(reach.shape) > noise * self.demand[self.legs]
         binds[0] &= top < self._ceiling
         self.boxed = bool(binds.any())
-        self._reach[:, self.legs] = np.where(binds, _REACH_GROWTH * reach, reach)
+        self._reach[:, self.legs] = np.where(binds, PAIRING_LP.reach_growth * reach, reach)
 
 
 def cover_model(least: Floats, most: Floats) -> highspy.Highs:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tfa_dist.pairing.problem import PairingProblem, deadhead_credit
+from tfa_dist.model.pairing import PairingProblem, deadhead_credit
 from tfa_dist.units import DAY, Floats, Ints, Mask
 
 Steps = NDArray[np.int32]
@@ -18,7 +18,7 @@ NONE = -1
 _ROUNDING = 1e-6  # so that limits in hours, and sums of fractional minutes, compare as written
 
 
-class Terms(NamedTuple):
+class PayRules(NamedTuple):
     """`Rules` in minutes."""
 
     briefing: int
@@ -35,7 +35,7 @@ class Terms(NamedTuple):
     hotel: float
 
 
-class Network(NamedTuple):
+class Connections(NamedTuple):
     """Dated flights in order of departure. Their number stands for "no such flight"."""
 
     period: int  # flights a day, or all of them in a dated table
@@ -49,12 +49,12 @@ class Network(NamedTuple):
     after_rest: Ints  # [flight, tired]: the first departure that a rested crew can take
 
 
-def pay_terms(problem: PairingProblem) -> Terms:
+def pay_terms(problem: PairingProblem) -> PayRules:
     rules = problem.rules
     on_ground = rules.briefing_minutes + rules.debriefing_minutes
     rests_differ = rules.long_rest_hours > rules.min_rest_hours
     tiring = rules.long_rest_after_flight_hours if rests_differ else math.inf
-    return Terms(
+    return PayRules(
         briefing=rules.briefing_minutes,
         debriefing=rules.debriefing_minutes,
         connection=rules.min_connection_minutes,
@@ -70,7 +70,7 @@ def pay_terms(problem: PairingProblem) -> Terms:
     )
 
 
-def unroll(problem: PairingProblem, flights: Mask) -> Network:
+def unroll(problem: PairingProblem, flights: Mask) -> Connections:
     """Date `flights` over as many days as a pairing that starts on the first day can last."""
     rules = problem.rules
     legs = np.flatnonzero(flights)
@@ -86,7 +86,7 @@ def unroll(problem: PairingProblem, flights: Mask) -> Network:
         for hours in (rules.min_rest_hours, max(rules.min_rest_hours, rules.long_rest_hours))
     )
     ridden = deadhead_credit(problem)[leg]
-    return Network(
+    return Connections(
         period=len(legs),
         leg=leg,
         origin=origin,

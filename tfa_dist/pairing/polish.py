@@ -3,36 +3,29 @@
 import numpy as np
 from scipy import sparse
 
-from tfa_dist.pairing.columns import Columns, total_cost
+from tfa_dist.model.pairing import PairingProblem, uncovered_prices
+from tfa_dist.model.program import Program
+from tfa_dist.pairing.columns import PairingColumns, total_cost
 from tfa_dist.pairing.dive import dive
 from tfa_dist.pairing.generation import Generation
-from tfa_dist.pairing.master import add_columns, cover_model, run
+from tfa_dist.pairing.parameters import DIVE
 from tfa_dist.pairing.pricer import Pricer
-from tfa_dist.pairing.problem import PairingProblem, uncovered_prices
+from tfa_dist.solvers import solve_whole
 from tfa_dist.units import Floats, Mask
-
-_PATIENCE_PER_LEG = 5_000  # work without a gain
-_MOST_PATIENCES = 4
-_FREED_LEGS = 60
-_FREED_SHARE = 0.7
-_RIVALS = 2  # per wasteful pairing
-_SMALL_LOSS = 5.0  # minutes of reduced cost that hardly count against a rival
-_MIP_COLUMNS = 1_000
-_MIP_NODES = 100
 
 
 def polish(
     generation: Generation,
-    chosen: Columns,
-    pool: Columns,
+    chosen: PairingColumns,
+    pool: PairingColumns,
     prices: Floats,
     good_enough: float,
     rng: np.random.Generator,
-) -> Columns:
+) -> PairingColumns:
     """Dive again on parts of `chosen` while that helps. `pool` and `prices` are the LP's."""
     problem = generation.problem
-    patience = _PATIENCE_PER_LEG * int(problem.operate.sum())
-    limit, last = generation.work + patience, generation.work + _MOST_PATIENCES * patience
+    patience = DIVE.patience * int(problem.operate.sum())
+    limit, last = generation.work + patience, generation.work + DIVE.patiences * patience
     while generation.work < min(limit, last) and total_cost(problem, chosen) > good_enough:
         if (better := _dive_again(generation, chosen, pool, prices, rng)) is not None:
             chosen, limit = better, generation.work + patience
@@ -40,8 +33,12 @@ def polish(
 
 
 def _dive_again(
-    generation: Generation, chosen: Columns, pool: Columns, prices: Floats, rng: np.random.Generator
-) -> Columns | None:
+    generation: Generation,
+    chosen: PairingColumns,
+    pool: PairingColumns,
+    prices: Floats,
+    rng: np.random.Generator,
+) -> PairingColumns | None:
     """Break up some of `chosen` and pair their legs afresh. None if that is no cheaper."""
     problem = generation.problem
     freed = _neighbourhood(chosen, pool, prices, rng)
@@ -53,17 +50,17 @@ def _dive_again(
 
 
 def _neighbourhood(
-    chosen: Columns, pool: Columns, prices: Floats, rng: np.random.Generator
+    chosen: PairingColumns, pool: PairingColumns, prices: Floats, rng: np.random.Generator
 ) -> Mask:
     """Wasteful pairings, and those in the way of their rivals: good pairings on the same legs."""
     waste = np.maximum(chosen.reduced_cost(prices), 1e-3)
-    merit = 1 / (np.maximum(pool.reduced_cost(prices), 0) + _SMALL_LOSS)
+    merit = 1 / (np.maximum(pool.reduced_cost(prices), 0) + DIVE.small_loss)
     shared = pool.cover @ chosen.cover.T
     clashes, sizes = (shared > 0).astype(float), chosen.cover.sum(axis=1)
     freed = np.zeros(len(chosen), bool)
-    while sizes[freed].sum() < min(_FREED_LEGS, _FREED_SHARE * sizes.sum()):
+    while sizes[freed].sum() < min(DIVE.freed[0], DIVE.freed[1] * sizes.sum()):
         freed[_draw(waste * ~freed, rng)] = True
-        for _ in range(_RIVALS):
+        for _ in range(DIVE.rivals):
             in_the_way = clashes @ ~freed
             odds = (in_the_way > 0) * (merit * (shared @ freed) / np.maximum(in_the_way, 1)) ** 2
             if odds.any():
@@ -75,7 +72,7 @@ def _draw(odds: Floats, rng: np.random.Generator) -> int:
     return rng.choice(len(odds), p=odds / odds.sum())
 
 
-def close_gap(problem: PairingProblem, chosen: Columns, proven: Floats) -> Columns:
+def close_gap(problem: PairingProblem, chosen: PairingColumns, proven: Floats) -> PairingColumns:
     """For a small timetable: the best choice among the pairings that could improve on `chosen`.
 
     Such a pairing's reduced cost, at `proven` prices, is less than the gap to their bound.
@@ -83,14 +80,11 @@ def close_gap(problem: PairingProblem, chosen: Columns, proven: Floats) -> Colum
     legs, demand = problem.operate, problem.operate.astype(float)
     gap = total_cost(problem, chosen) - proven @ demand
     pricer = Pricer(problem, demand, problem.deadhead, strict=True)
-    columns = chosen + pricer.nearest(proven, gap, _MIP_COLUMNS)
+    columns = chosen + pricer.nearest(proven, gap, DIVE.mip_columns)
     count, ones = len(columns), demand[legs]
-    highs = cover_model(ones, ones)
-    add_columns(highs, columns.cover[:, legs], columns.cost)
-    add_columns(highs, sparse.eye_array(len(ones), format="csr"), uncovered_prices(problem)[legs])
-    highs.changeColsIntegrality(count, np.arange(count), np.ones(count, np.uint8))
+    matrix = sparse.hstack([columns.cover[:, legs].T, sparse.eye_array(len(ones))], format="csc")
+    cost = np.r_[columns.cost, uncovered_prices(problem)[legs]]
     start = np.append(np.arange(count) < len(chosen), ~chosen.covered()[legs]).astype(float)
-    highs.setSolution(len(start), np.arange(len(start)), start)
-    highs.setOptionValue("mip_max_nodes", _MIP_NODES)
-    highs.setOptionValue("mip_rel_gap", 1e-6)
-    return columns[np.array(run(highs).col_value[:count]) > 0.5]
+    program, slack = Program(cost, np.ones(len(cost)), matrix, ones, ones), 1e-6 * cost @ start
+    found = solve_whole(program, np.ones(len(cost), dtype=bool), DIVE.mip_nodes, slack, start)
+    return chosen if found.values is None else columns[found.values[:count] > 0.5]

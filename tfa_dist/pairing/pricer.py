@@ -9,33 +9,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tfa_dist.pairing.columns import Columns, encode
+from tfa_dist.model.pairing import PairingProblem
+from tfa_dist.pairing.columns import PairingColumns, encode
 from tfa_dist.pairing.duties import Duties, find_duties
 from tfa_dist.pairing.fronts import empty_fronts, kernel
 from tfa_dist.pairing.lookback import mark_legal
 from tfa_dist.pairing.network import NONE, Steps, pay_terms, unroll
-from tfa_dist.pairing.problem import PairingProblem
+from tfa_dist.pairing.parameters import LABELS
 from tfa_dist.pairing.trips import Found, search_trips
 from tfa_dist.units import DAY, Floats, Ints, Mask
 
 TOLERANCE = 1e-6  # minutes of pay
 
-_MOST_DUTIES = 2_000_000
-_MOST_STRICT_DUTIES = 5_000
-_PROOF_DUTY_WIDTH = 128
-_FIRST_PROOF_WIDTH = 32
-_PROOF_WIDTH = 512
-_PROOF_LABELS = 3_000_000  # 170 MB
-_SEARCH_DUTY_WIDTH = 8
-_SEARCH_WIDTH = 6
-_SEARCH_EXTENSIONS = 180_000  # dated duties times width
-_CREDIT_WEIGHTS = (0.9, 0.6, 0.99)  # taken in turn, so that narrow fronts keep varied duties
-_MARKDOWN_SHARE = 0.6
-
 
 @dataclass(frozen=True)
 class Priced:
-    columns: Columns
+    columns: PairingColumns
     markdown: Floats  # per leg; at prices lower by this much, nothing that was found still gains
     floor: float  # proven: no pairing has a lower reduced cost
 
@@ -59,20 +48,20 @@ class Pricer:
 
     def is_small(self) -> bool:
         """Whether a strict proof has a chance."""
-        return self._duties(np.zeros(len(self._give)), _PROOF_DUTY_WIDTH, dominance=False)[1]
+        return self._duties(np.zeros(len(self._give)), LABELS.proof_duty_width, dominance=False)[1]
 
     def search(self, prices: Floats, passes: int, turn: int) -> Priced:
         """A quick search, which proves nothing.
 
         Each pass marks down the legs of what it found, so that the next one looks elsewhere.
         """
-        weight = _CREDIT_WEIGHTS[turn % len(_CREDIT_WEIGHTS)]
-        duties, _ = self._duties(prices, _SEARCH_DUTY_WIDTH, credit_weight=weight)
-        width = int(np.clip(_SEARCH_EXTENSIONS // (1 + self._dated(duties)), 1, _SEARCH_WIDTH))
+        weight = LABELS.credit_weights[turn % len(LABELS.credit_weights)]
+        duties, _ = self._duties(prices, LABELS.search_duty_width, credit_weight=weight)
+        width = min(LABELS.search_extensions // (1 + self._dated(duties)) or 1, LABELS.search_width)
         found = self._trips(duties, prices, width)
         markdown, kept = self._thin(found, 1.0)[1], []
         while True:
-            steps, lowering = self._thin(found, _MARKDOWN_SHARE)
+            steps, lowering = self._thin(found, LABELS.markdown_share)
             kept.append(steps)
             if len(kept) == passes or not len(steps):
                 break
@@ -83,18 +72,18 @@ class Pricer:
     def prove(self, prices: Floats) -> Priced:
         """A search that misses nothing, unless a front overflows."""
         dominance = not self._strict
-        duties, complete = self._duties(prices, _PROOF_DUTY_WIDTH, dominance=dominance)
-        for width in (_FIRST_PROOF_WIDTH, self._widest()):
+        duties, complete = self._duties(prices, LABELS.proof_duty_width, dominance=dominance)
+        for width in (LABELS.first_proof_width, self._widest()):
             found = self._trips(duties, prices, width, dominance=dominance)
             if len(found.steps) or found.lost >= -TOLERANCE:
                 break
         floor = found.reduced_cost.min(initial=found.lost) if complete else -np.inf
-        columns = self._columns(self._thin(found, _MARKDOWN_SHARE / 2)[0])
+        columns = self._columns(self._thin(found, LABELS.markdown_share / 2)[0])
         return Priced(columns, self._thin(found, 1.0)[1], floor)
 
-    def nearest(self, prices: Floats, below: float, most: int) -> Columns:
+    def nearest(self, prices: Floats, below: float, most: int) -> PairingColumns:
         """Of a small timetable, the `most` pairings of least reduced cost under `below`."""
-        duties, _ = self._duties(prices, _PROOF_DUTY_WIDTH, dominance=False)
+        duties, _ = self._duties(prices, LABELS.proof_duty_width, dominance=False)
         found = self._trips(duties, prices, self._widest(), dominance=False, below=below)
         steps = found.steps[np.argsort(found.reduced_cost, kind="stable")]
         # Pairings that differ only in their deadheads are one choice, and the cheapest will do.
@@ -102,7 +91,7 @@ class Pricer:
         return self._columns(steps[np.sort(cheapest)[:most]])
 
     def _widest(self) -> int:
-        return int(np.clip(_PROOF_LABELS // (2 * len(self._network.leg)), 1, _PROOF_WIDTH))
+        return min(LABELS.proof_labels // (2 * len(self._network.leg)) or 1, LABELS.proof_width)
 
     def _dated(self, duties: Duties) -> int:
         return len(duties.last) * len(self._network.leg) // self._network.period
@@ -115,7 +104,7 @@ class Pricer:
             self._terms,
             np.where(self._allowed, np.append(prices, 0)[self._operated[:-1]], -np.inf),
             width=width,
-            room=_MOST_DUTIES if dominance else _MOST_STRICT_DUTIES,
+            room=LABELS.duties if dominance else LABELS.strict_duties,
             credit_weight=credit_weight,
             dominance=dominance,
         )
@@ -153,10 +142,10 @@ class Pricer:
         _mark_down(legs, -found.reduced_cost, order, self._give, share, markdown, keep)
         return found.steps[keep], markdown
 
-    def _columns(self, steps: Steps) -> Columns:
+    def _columns(self, steps: Steps) -> PairingColumns:
         legal = np.empty(len(steps), bool)
         mark_legal(self._network, self._terms, steps, legal)
-        return Columns.of(self._problem, self._column_step[steps], legal)
+        return PairingColumns.of(self._problem, self._column_step[steps], legal)
 
 
 @kernel

@@ -2,17 +2,12 @@
 
 import numpy as np
 
+from tfa_dist.model.pairing import PairingProblem
 from tfa_dist.pairing.generation import Generation
 from tfa_dist.pairing.network import pay_terms
+from tfa_dist.pairing.parameters import PAIRING_LP
 from tfa_dist.pairing.pricer import TOLERANCE
-from tfa_dist.pairing.problem import PairingProblem
 from tfa_dist.units import Floats
-
-_EXACT_GAP = 1e-7
-_ROUGH_GAP = 5e-4  # all that an interior point master is asked for
-_STALLED = 1e-4  # the gain at which quick searches give way to a proof
-_MARKDOWN_SEARCHES = 8
-_MARKDOWN_WORK = 5_000_000
 
 
 def solve_relaxation(generation: Generation, work: float, anchor: Floats | None = None) -> Floats:
@@ -24,14 +19,14 @@ def solve_relaxation(generation: Generation, work: float, anchor: Floats | None 
     """
     master, limit = generation.master, generation.work + work
     proven = generation.problem.flight_minutes.astype(float)
-    gap = _EXACT_GAP if master.exact else _ROUGH_GAP
+    gap = PAIRING_LP.exact_gap if master.exact else PAIRING_LP.rough_gap
 
     def converged() -> bool:
         return not master.boxed and bool(proven @ master.demand >= (1 - gap) * master.value)
 
     while generation.work < limit:
         priced = generation.search(master.prices)
-        stalled = generation.gain(priced) < _STALLED
+        stalled = generation.gain(priced) < PAIRING_LP.stalled
         generation.solve(priced.columns)
         if stalled and not (master.boxed or converged()) and generation.work < limit:
             priced = generation.prove(master.prices)
@@ -50,10 +45,10 @@ def solve_relaxation(generation: Generation, work: float, anchor: Floats | None 
 def _mark_down(generation: Generation, prices: Floats, proven: Floats) -> Floats:
     """Lower `prices` until they can be proven, or are no better than `proven`."""
     demand = generation.master.demand
-    trifle = _STALLED * generation.problem.flight_minutes[demand > 0].sum()
-    limit = generation.work + _MARKDOWN_WORK
+    trifle = PAIRING_LP.stalled * generation.problem.flight_minutes[demand > 0].sum()
+    limit = generation.work + PAIRING_LP.markdown_work
     while generation.work < limit:
-        for _ in range(_MARKDOWN_SEARCHES):
+        for _ in range(PAIRING_LP.markdown_searches):
             markdown = generation.search(prices).markdown
             prices = prices - markdown
             if prices @ demand <= proven @ demand:
@@ -62,7 +57,7 @@ def _mark_down(generation: Generation, prices: Floats, proven: Floats) -> Floats
                 break
         priced = generation.prove(prices)
         proven = _better(generation, proven, prices, priced.floor)
-        if not len(priced.columns) or proven @ demand >= (1 - _STALLED) * prices @ demand:
+        if not len(priced.columns) or proven @ demand >= (1 - PAIRING_LP.stalled) * prices @ demand:
             break
         prices = prices - priced.markdown
     return proven

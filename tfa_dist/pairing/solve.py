@@ -4,17 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tfa_dist.pairing.columns import Columns, total_cost
+from tfa_dist.model.pairing import Pairing, PairingProblem, uncovered_prices
+from tfa_dist.pairing.columns import PairingColumns, total_cost
 from tfa_dist.pairing.dive import dive
 from tfa_dist.pairing.generation import Generation
+from tfa_dist.pairing.parameters import DIVE, PAIRING_LP
 from tfa_dist.pairing.polish import close_gap, polish
-from tfa_dist.pairing.problem import Pairing, PairingProblem, uncovered_prices
 from tfa_dist.pairing.relaxation import solve_relaxation
 from tfa_dist.units import Floats
-
-_LEAST_LP_WORK = 3_000_000
-_LP_WORK_PER_LEG = 14_000
-_GOOD_ENOUGH = 1e-3  # a gap to the LP that is not worth another dive
 
 
 @dataclass(frozen=True)
@@ -33,7 +30,7 @@ def solve_pairings(problem: PairingProblem) -> PairingSolution:
     if problem.operate.any() and len(problem.bases):
         chosen, prices = _optimise(problem)
     else:
-        chosen, prices = Columns.none(problem), uncovered_prices(problem)
+        chosen, prices = PairingColumns.none(problem), uncovered_prices(problem)
     pairings = sorted(
         (chosen.pairing(problem, column) for column in range(len(chosen))),
         key=lambda pairing: (problem.departure[pairing.legs[0]], pairing.legs),
@@ -52,14 +49,15 @@ def solve_pairings(problem: PairingProblem) -> PairingSolution:
     )
 
 
-def _optimise(problem: PairingProblem) -> tuple[Columns, Floats]:
+def _optimise(problem: PairingProblem) -> tuple[PairingColumns, Floats]:
     """Whole pairings, and the prices that prove the bound."""
     demand, rng = problem.operate.astype(float), np.random.default_rng(0)
     generation = Generation(problem, demand)
-    proven = solve_relaxation(generation, max(_LEAST_LP_WORK, _LP_WORK_PER_LEG * demand.sum()))
+    least, per_leg = PAIRING_LP.work
+    proven = solve_relaxation(generation, max(least, per_leg * demand.sum()))
     master = generation.master
     pool, prices = master.columns[master.columns.legal], master.prices
-    good_enough = (1 + _GOOD_ENOUGH) * max(master.value, proven @ demand)
+    good_enough = (1 + DIVE.good_enough) * max(master.value, proven @ demand)
     coverable = master.columns.covered()
 
     generation.strict = True

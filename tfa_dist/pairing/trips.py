@@ -15,7 +15,7 @@ import numpy as np
 from tfa_dist.pairing.duties import Duties
 from tfa_dist.pairing.fronts import Fronts, Label, inlined, kernel, offer, read
 from tfa_dist.pairing.lookback import look_back
-from tfa_dist.pairing.network import NONE, Network, Steps, Terms
+from tfa_dist.pairing.network import NONE, Connections, PayRules, Steps
 from tfa_dist.units import Floats, Ints
 
 _MIXES = (1.0, 0.7, 0.35, 0.0)  # weights of the credit
@@ -28,7 +28,7 @@ class Found(NamedTuple):
     tried: int  # duties, as a measure of work
 
 
-class _Search(NamedTuple):
+class _TripSearch(NamedTuple):
     """One search: what it is asked, and its working arrays."""
 
     base: int
@@ -40,8 +40,8 @@ class _Search(NamedTuple):
 
 
 def search_trips(
-    network: Network,
-    terms: Terms,
+    network: Connections,
+    terms: PayRules,
     duties: Duties,
     price: Floats,
     fronts: Fronts,
@@ -55,7 +55,7 @@ def search_trips(
     fronts.size[:], fronts.cutoff[:] = 0, below
     to_go = np.full((2 * flights + 1, len(_MIXES)), np.inf)
     path = np.empty((terms.duties, terms.duty_legs), np.int32)
-    search = _Search(base, strict, price, fronts, to_go, path)
+    search = _TripSearch(base, strict, price, fronts, to_go, path)
     _bound_backward(network, terms, duties, search)
     tried = len(price) * flights // network.period + _label_forward(network, terms, duties, search)
     sizes = fronts.size[flights + 1 :]
@@ -67,14 +67,16 @@ def search_trips(
 
 
 @inlined
-def _node_after(network: Network, base: int, last: int, tired: bool) -> int:
+def _node_after(network: Connections, base: int, last: int, tired: bool) -> int:
     if network.destination[last] == base:
         return len(network.leg) + 1 + last
     return network.after_rest[last, 1 if tired else 0]
 
 
 @kernel
-def _bound_backward(network: Network, terms: Terms, duties: Duties, search: _Search) -> None:
+def _bound_backward(
+    network: Connections, terms: PayRules, duties: Duties, search: _TripSearch
+) -> None:
     flights, to_go = len(network.leg), search.to_go
     for flight in range(flights - 1, -1, -1):
         home = terms.away_share * (network.arrival[flight] + terms.debriefing)
@@ -105,7 +107,9 @@ def _least_cost(to_go: Floats, node: int, by_credit: float, by_time: float) -> f
 
 
 @kernel
-def _label_forward(network: Network, terms: Terms, duties: Duties, search: _Search) -> int:
+def _label_forward(
+    network: Connections, terms: PayRules, duties: Duties, search: _TripSearch
+) -> int:
     fronts, tried = search.fronts, 0
     for flight in range(len(network.leg)):
         at_base = network.origin[flight] == search.base
@@ -129,7 +133,12 @@ def _label_forward(network: Network, terms: Terms, duties: Duties, search: _Sear
 
 @kernel
 def _take_duties(
-    network: Network, terms: Terms, duties: Duties, search: _Search, flight: int, slot: int
+    network: Connections,
+    terms: PayRules,
+    duties: Duties,
+    search: _TripSearch,
+    flight: int,
+    slot: int,
 ) -> None:
     """Extend one label by each duty that starts with `flight`."""
     fronts, flights, first = search.fronts, len(network.leg), flight % network.period

@@ -1,1 +1,1 @@
-"""The year: the master (CGMP), column generation, and the choice of one plan a month."""
+"""Solving the year: the master (CGMP), ADMM, the choice of plans and the Benders loop."""

@@ -2,40 +2,43 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
+from tfa_dist.data.rules import Rules
 from tfa_dist.errors import NoPlanError
-from tfa_dist.month.lp import is_small
-from tfa_dist.month.model import Cuts, Month
+from tfa_dist.model.month import Cuts, Month
+from tfa_dist.model.pairing import PairingProblem
+from tfa_dist.model.year import Year
+from tfa_dist.month.lp import takes_simplex
+from tfa_dist.month.solver import MonthPlan
 from tfa_dist.pairing.cuts import benders_cut
-from tfa_dist.pairing.problem import PairingProblem
-from tfa_dist.settings import Settings
 from tfa_dist.units import Floats, Ints, Mask, relative_gap
-from tfa_dist.year.crewing import (
-    CrewedMonth,
-    least_minutes,
-    pair_months,
-    pairing_problem,
-    solve_distinct,
-)
-from tfa_dist.year.fleeting import polish_year, round_year
-from tfa_dist.year.generation import open_pricing, solve_lp
-from tfa_dist.year.master import Column
-from tfa_dist.year.model import Year
-from tfa_dist.year.pricing import Pricing, master_of
-from tfa_dist.year.team import Team
-from tfa_dist.year.undecomposed import is_tiny, solve_outright
+from tfa_dist.year import pairings
+from tfa_dist.year.exact import is_tiny, solve_undecomposed
+from tfa_dist.year.lp import LpSettings, open_lp, solve_lp
+from tfa_dist.year.lp_state import LpState
+from tfa_dist.year.master import Master, MonthColumn
+from tfa_dist.year.pairings import PairedMonth, least_minutes, pair_months, pairing_problem
+from tfa_dist.year.parameters import BENDERS
+from tfa_dist.year.plans import PlanSettings, polish_year, round_year
+from tfa_dist.year.workers import Workers
 
-_ROUNDS, _TINY_ROUNDS = 3, 50  # unless the settings say
-_PRICING_GAP = 5e-5  # the cuts are far coarser than this
+
+class BendersSettings(NamedTuple):
+    rules: Rules
+    gap: float
+    rounds: int | None
+    lp: LpSettings
+    plans: PlanSettings
 
 
 @dataclass(frozen=True)
-class Crewed:
+class PairedYear:
     """Plans with pairings. Profits and the bound are of the integrated objective (BIM)."""
 
-    plans: tuple[tuple[CrewedMonth, ...], ...]  # by month, the chosen one first
+    plans: tuple[tuple[PairedMonth, ...], ...]  # by month, the chosen one first
     transfers: Floats
     profit: float
     fleet_first_profit: float
@@ -45,32 +48,35 @@ class Crewed:
     rounds: int = 0
 
     @property
-    def chosen(self) -> list[CrewedMonth]:
+    def chosen(self) -> list[PairedMonth]:
         return [month[0] for month in self.plans]
 
 
-def crew_plan(
-    year: Year, team: Team, settings: Settings, assignments: Sequence[Ints], transfers: Floats
-) -> Crewed:
+def pair_plan(
+    year: Year, workers: Workers, rules: Rules, chosen: Sequence[MonthPlan], transfers: Floats
+) -> PairedYear:
     """Fleet first: pairings for a finished plan."""
-    months = pair_months(year, team, settings.pairing_rules, assignments)
+    assignments = [plan.assignment for plan in chosen]
+    months = pair_months(year, workers, rules, assignments)
     profit = sum(month.profit for month in months) - float(transfers @ year.limits.transfers.cost)
     plans = tuple((month,) for month in months)
-    return Crewed(plans, transfers, profit, profit, tuple(assignments), (Cuts(),) * len(months))
+    return PairedYear(plans, transfers, profit, profit, tuple(assignments), (Cuts(),) * len(months))
 
 
-def integrate(year: Year, team: Team, settings: Settings, state: Crewed) -> Iterator[Crewed]:
+def integrate(
+    year: Year, workers: Workers, state: PairedYear, settings: BendersSettings
+) -> Iterator[PairedYear]:
     """Yield the state after each round. The chosen plans never get worse."""
-    rounds = settings.benders_rounds or (_TINY_ROUNDS if is_tiny(year) else _ROUNDS)
-    while state.rounds < rounds and relative_gap(state.bound, state.profit) > settings.benders_gap:
-        cuts = _with_new_cuts(year, team, settings, state)
+    rounds = settings.rounds or (BENDERS.tiny_rounds if is_tiny(year) else BENDERS.rounds)
+    while state.rounds < rounds and relative_gap(state.bound, state.profit) > settings.gap:
+        cuts = _with_new_cuts(year, workers, settings.rules, state)
         master = replace(year, months=tuple(_integrated(year, m, c) for m, c in enumerate(cuts)))
-        bound, proposal = _solve_master(master, team, settings, state)
+        bound, proposal = _solve_master(master, workers, settings, state)
         state = replace(state, cuts=cuts, bound=min(state.bound, bound), rounds=state.rounds + 1)
         repeated = all(map(np.array_equal, proposal, state.latest))
         if not repeated:
-            crewed = pair_months(year, team, settings.pairing_rules, proposal)
-            state = _choose(year, replace(state, latest=tuple(proposal)), crewed)
+            paired = pair_months(year, workers, settings.rules, proposal)
+            state = _choose(year, replace(state, latest=tuple(proposal)), paired)
         yield state
         if repeated:  # its cuts are in already, so the next round would be this one again
             return
@@ -78,7 +84,8 @@ def integrate(year: Year, team: Team, settings: Settings, state: Crewed) -> Iter
 
 def _flight_pay(year: Year, month: int, family: int) -> Floats:
     """The least that a leg can add to the month's pairing cost."""
-    return least_minutes(year, month, family) / 60 * year.pay[family] * year.crewing[month].days
+    days = year.pairing_data[month].days
+    return least_minutes(year, month, family) / 60 * year.pay[family] * days
 
 
 def _flyable(year: Year, month: int, family: int) -> Mask:
@@ -88,91 +95,94 @@ def _flyable(year: Year, month: int, family: int) -> Mask:
 
 def _integrated(year: Year, month: int, cuts: Cuts) -> Month:
     """The month of the Benders master (BMP): flight pay in the profits, the rest in eta."""
-    model = year.months[month]
+    model, estimate = year.months[month], year.pairing_data[month].empirical_cost
     pay = np.stack([_flight_pay(year, month, family) for family in model.family], axis=1)
-    return replace(model, profit=model.profit + year.crewing[month].empirical_cost - pay, cuts=cuts)
+    return replace(model, profit=model.profit + estimate - pay, cuts=cuts)
 
 
 def _best_case(
-    year: Year, settings: Settings, month: int, family: int, assignment: Ints
+    year: Year, rules: Rules, month: int, family: int, assignment: Ints
 ) -> PairingProblem:
     """A cut must hold for any assignment, so it assumes every seat and the fastest type."""
     return replace(
-        pairing_problem(year, settings.pairing_rules, month, family, assignment),
+        pairing_problem(year, rules, month, family, assignment),
         flight_minutes=least_minutes(year, month, family),
         deadhead=np.ones(len(assignment), dtype=bool),
     )
 
 
-def _with_new_cuts(year: Year, team: Team, settings: Settings, state: Crewed) -> tuple[Cuts, ...]:
+def _with_new_cuts(
+    year: Year, workers: Workers, rules: Rules, state: PairedYear
+) -> tuple[Cuts, ...]:
     families = range(len(year.families))
     arguments = [
-        [(_best_case(year, settings, m, b, assignment), _flyable(year, m, b)) for b in families]
+        [(_best_case(year, rules, m, b, assignment), _flyable(year, m, b)) for b in families]
         for m, assignment in enumerate(state.latest)
     ]
-    daily = solve_distinct(team, benders_cut, arguments)
+    daily = pairings.solve_distinct(workers, benders_cut, arguments)
     cuts = []
     for m, old in enumerate(state.cuts):
         rows = {(int(b), p.tobytes()): p for b, p in zip(old.family, old.prices, strict=True)}
         for twin in _twins(year, m):
             for b in families:
-                prices = daily[twin][b] * year.crewing[m].days - _flight_pay(year, m, b)
+                prices = daily[twin][b] * year.pairing_data[m].days - _flight_pay(year, m, b)
                 prices = np.where(_flyable(year, m, b), prices, 0)
                 if (prices > 0).any():
                     rows[b, prices.tobytes()] = prices
-        family = np.array([b for b, _ in rows], dtype=np.int64)
-        cuts.append(Cuts(family, np.array(list(rows.values()))) if rows else old)
+        keys = sorted(rows, key=lambda key: key[0])
+        family = np.array([b for b, _ in keys], dtype=np.int64)
+        cuts.append(Cuts(family, np.array([rows[key] for key in keys])) if rows else old)
     return tuple(cuts)
 
 
 def _twins(year: Year, month: int) -> list[int]:
     """The months whose cuts hold for this one. A large month's LP can afford only its own."""
-    if not is_small(year.months[month]):
+    if not takes_simplex(year.months[month]):
         return [month]
 
     def timetable(m: int) -> tuple[object, ...]:
-        arrays = year.months[m].allowed, year.crewing[m].flight_minutes
+        arrays = year.months[m].allowed, year.pairing_data[m].flight_minutes
         return year.legs[m], *(array.tobytes() for array in arrays)
 
     return [m for m in range(len(year.months)) if timetable(m) == timetable(month)]
 
 
 def _solve_master(
-    master: Year, team: Team, settings: Settings, state: Crewed
+    master: Year, workers: Workers, settings: BendersSettings, state: PairedYear
 ) -> tuple[float, Sequence[Ints]]:
     """A proven bound, and a plan that is good under the cuts so far."""
     if is_tiny(master):
-        found = solve_outright(master)
-        return found.bound, [plan.assignment for plan in found.plans] or state.latest
-    team.load(master.months)
-    pricing = open_lp = _price(master, team, settings)
+        bound, pool, _ = solve_undecomposed(master)
+        return bound, [plan.assignment for plan in pool.chosen] if pool else state.latest
+    workers.load(master.months)
+    lp = with_transfers = _price(master, workers, settings.lp)
     if len(master.limits.transfers):
-        master = replace(master, limits=master.limits.after(state.transfers))
-        pricing = _price(master, team, settings)
-    brief = replace(settings, polish_rounds=1, seed=settings.seed + state.rounds + 1)
+        master = master.under(master.limits.after(state.transfers))
+        lp = _price(master, workers, settings.lp)
+    brief = settings.plans._replace(polish_rounds=1, seed=settings.plans.seed + state.rounds + 1)
     try:
-        fleeting = round_year(master, team, pricing, brief)
+        pool = round_year(master, workers, lp, brief)
     except NoPlanError:
-        return open_lp.bound, state.latest
+        return with_transfers.bound, state.latest
     # Even if these months do not fit together, they may fit with those of other rounds.
-    *_, fleeting = polish_year(master, team, pricing, brief, fleeting)
-    return open_lp.bound, [plan.assignment for plan in fleeting.chosen]
+    *_, pool = polish_year(master, workers, lp, pool, brief)
+    return with_transfers.bound, [plan.assignment for plan in pool.chosen]
 
 
-def _price(year: Year, team: Team, settings: Settings) -> Pricing:
-    for pricing in solve_lp(year, team, open_pricing(year, team), settings):
-        if pricing.gap < _PRICING_GAP:
+def _price(year: Year, workers: Workers, settings: LpSettings) -> LpState:
+    for lp in solve_lp(year, workers, open_lp(year, workers), settings):
+        if lp.gap < BENDERS.lp_gap:
             break
-    return pricing
+    return lp
 
 
-def _choose(year: Year, state: Crewed, crewed: Sequence[CrewedMonth]) -> Crewed:
+def _choose(year: Year, state: PairedYear, paired: Sequence[PairedMonth]) -> PairedYear:
     """The best mix of all months paired so far."""
-    pool = [[*old, new] for old, new in zip(state.plans, crewed, strict=True)]
-    columns = [Column(m, c.profit, c.plan.hours) for m, month in enumerate(pool) for c in month]
-    picks, blend = master_of(year, columns).choose(1e-9 * abs(state.profit), state.transfers)
-    if blend.feasible and blend.profit > state.profit:
+    pool = [[*old, new] for old, new in zip(state.plans, paired, strict=True)]
+    columns = [MonthColumn(m, c.profit, c.plan.use) for m, month in enumerate(pool) for c in month]
+    picks, master = Master(year, columns).choose(1e-9 * abs(state.profit), state.transfers)
+    if master.feasible and master.profit > state.profit:
         for month, pick in zip(pool, picks, strict=True):
             month.insert(0, month.pop(pick))
-        state = replace(state, transfers=blend.transfers, profit=blend.profit)
+        state = replace(state, transfers=master.transfers, profit=master.profit)
     return replace(state, plans=tuple(map(tuple, pool)))

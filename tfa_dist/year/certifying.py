@@ -4,48 +4,42 @@ from functools import partial
 
 import numpy as np
 
-from tfa_dist.month.model import Terms
+from tfa_dist.model.month import ResourceCosts
+from tfa_dist.model.year import Year
 from tfa_dist.month.solver import MonthSolver
 from tfa_dist.units import MONTHS
-from tfa_dist.year.master import Blend
-from tfa_dist.year.model import Year
-from tfa_dist.year.pricing import Pricing, columns_of, master_of, quota, require_flyable
-from tfa_dist.year.steering import Steering
-from tfa_dist.year.team import Call, Team
-
-# Each attempt: how many months it asks, the regret in stakes up to which it offers an option, and
-# how many times its price an hour beyond the target costs.
-_ATTEMPTS = (12, 1e-3, 2), (4, 0.02, 5), (12, 0.2, 20)
+from tfa_dist.year.lp_state import LpState, columns_of, require_flyable
+from tfa_dist.year.master import Master, MasterSolution
+from tfa_dist.year.parameters import VALUES
+from tfa_dist.year.plans import costs_toward
+from tfa_dist.year.workers import Call, Workers
 
 
-def certify(year: Year, team: Team, state: Pricing) -> Blend | None:
-    """A blend of exactly feasible columns that keeps the limits, if one is found.
+def certify(year: Year, workers: Workers, lp: LpState) -> MasterSolution | None:
+    """A mix of exactly feasible columns that keeps the limits, if one is found.
 
     Each month is solved for its allocation. If some cannot keep to it, others make up for them.
     """
-    if state.exact:
-        return state.blend
-    limits, every = year.limits, range(len(MONTHS))
-    dearest = limits.prices(state.row_prices).max(axis=0) + 0.05 * year.hour_stake
-    columns = tuple(column for column in state.columns if column.exact)
-    hours = allocation = (1 - 1e-6) * quota(year, state.blend.hours)
-    near = Steering(year, state).terms(allocation)
-    for count, reach, factor in _ATTEMPTS:
-        excess = np.maximum(hours - allocation, 0).sum(axis=1).round(3)
-        lacking = ~np.isin(every, [column.month for column in columns])
+    if lp.exact:
+        return lp.master
+    limits, every = year.limits, np.arange(len(MONTHS))
+    dearest = limits.prices(lp.link_prices).max(axis=0) + 0.05 * year.price_scale
+    columns = tuple(column for column in lp.columns if column.exact)
+    use = allocation = (1 - 1e-6) * year.filled(lp.master.use)
+    near, lacking = costs_toward(year, lp, allocation), every >= 0
+    for count, reach, factor in VALUES.certifying:
+        excess = np.maximum(use - allocation, 0).sum(axis=1).round(3)
         asked = np.lexsort((-year.workload, excess, ~lacking))[: max(count, lacking.sum())].tolist()
-        lack = np.minimum(limits.room(hours, year.workload * np.isin(every, asked)), 0)
-        targets = np.maximum(hours + 2 * lack, 0)
-        terms = [Terms(0 * dearest, limits.monthly_cap, t, factor * dearest) for t in targets]
-        calls = [
-            Call(m, partial(MonthSolver.certify, near=near[m], terms=terms[m], reach=reach))
-            for m in asked
-        ]
-        quotes = dict(zip(asked, team.run(calls), strict=True))
-        columns += columns_of([quotes.get(m) for m in every])
-        if len({column.month for column in columns}) == len(MONTHS):
-            if (blend := master_of(year, columns).relax()).feasible:
-                return blend
-            hours = blend.hours
-    require_flyable(year, team, sorted(set(every) - {column.month for column in columns}))
+        lack = np.minimum(limits.room(use, year.workload * np.isin(every, asked)), 0)
+        targets = np.maximum(use + 2 * lack, 0)
+        costs = [ResourceCosts(0 * t, limits.monthly_cap, t, factor * dearest) for t in targets]
+        work = partial(MonthSolver.certify, reach=reach)
+        calls = [Call(m, partial(work, near=near[m], costs=costs[m])) for m in asked]
+        priced = dict(zip(asked, workers.run(calls), strict=True))
+        columns += columns_of([priced.get(m) for m in every])
+        if not (lacking := ~np.isin(every, [column.month for column in columns])).any():
+            if (master := Master(year, columns).relax()).feasible:
+                return master
+            use = master.use
+    require_flyable(year, workers, every[lacking].tolist())
     return None

@@ -4,13 +4,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tfa_dist.month.solver import Candidate
-from tfa_dist.units import Floats
-from tfa_dist.year.benders import Crewed
-from tfa_dist.year.fleeting import Fleeting
-from tfa_dist.year.limits import Limits
-from tfa_dist.year.master import Blend
-from tfa_dist.year.pricing import Pricing
+from tfa_dist.model.year import Year
+from tfa_dist.month.solver import MonthPlan
+from tfa_dist.units import Floats, relative_gap
+from tfa_dist.year.benders import PairedYear
+from tfa_dist.year.lp_state import LpState
+from tfa_dist.year.master import MasterSolution
+from tfa_dist.year.plans import PlanPool
 from tfa_dist.year.values import EqualAllocation, shadow_prices
 
 
@@ -23,7 +23,7 @@ class Round:
     profit: float | None
     bound: float
     columns: int
-    prices: Floats  # of the yearly limits
+    prices: Floats  # of the crews' yearly limits
     seconds: float
     estimate: bool = False  # whether the profit is one
 
@@ -42,63 +42,70 @@ class Work:
 
 @dataclass(frozen=True)
 class State:
+    """Its methods take the year as it was posed."""
+
     finished: tuple[str, ...] = ()  # phases
     hurried: bool = False  # whether the time limit cut polishing short
-    base: Pricing | None = None  # the LP without transfers
-    open: Pricing | None = None  # with transfers free to be fractions
+    lp: LpState | None = None  # without transfers
+    transition_lp: LpState | None = None  # with transfers free to be fractions
     transfers: Floats | None = None  # whole crews, by course
-    settled: Pricing | None = None  # with those transfers made
-    certified: Blend | None = None
-    outright_bound: float = np.inf
-    fleeting: Fleeting | None = None
+    repriced_lp: LpState | None = None  # with those transfers made
+    certified: MasterSolution | None = None
+    mip_bound: float = np.inf  # of a tiny year, from branch and bound
+    pool: PlanPool | None = None
     equal: EqualAllocation | None = None
-    crewed: Crewed | None = None
+    paired: PairedYear | None = None
     rounds: tuple[Round, ...] = ()
     work: tuple[Work, ...] = ()
     seconds: dict[str, float] = field(default_factory=dict)  # by phase
 
-    def crew_value(self, given: Limits) -> Floats:
+    def crew_value(self, year: Year) -> Floats:
         """Beta times yearly hours, without transfers; nil if there is no plan without them."""
-        if self.base is None or not self.base.quotes:
-            return np.zeros_like(given.crews)
-        return shadow_prices(given.without_transfers(), self.base).hour * given.yearly
+        if self.lp is None or not self.lp.priced:
+            return np.zeros(len(year.families))
+        hour = shadow_prices(year.under(year.limits.without_transfers()), self.lp).hour
+        return hour * year.limits.yearly[: len(hour)]
 
-    def priced_limits(self, given: Limits) -> Limits:
-        return given.with_absence(self.crew_value(given))
+    def with_absence(self, year: Year) -> Year:
+        """The year in which a course also costs its crew's value while it is away."""
+        return year.under(year.limits.with_absence(self.crew_value(year)))
 
-    def latest(self, given: Limits) -> tuple[Limits, Pricing | None]:
-        """The LP that the search got furthest with, and the limits that it is under."""
-        if self.settled and self.settled.quotes and self.transfers is not None:
-            return given.after(self.transfers), self.settled
-        if self.open and self.open.quotes:
-            return self.priced_limits(given), self.open
-        return given.without_transfers(), self.base
+    def latest(self, year: Year) -> tuple[Year, LpState | None]:
+        """The LP that the search got furthest with, and the year that it is of."""
+        if self.repriced_lp and self.repriced_lp.priced and self.transfers is not None:
+            return year.under(year.limits.after(self.transfers)), self.repriced_lp
+        if self.transition_lp and self.transition_lp.priced:
+            return self.with_absence(year), self.transition_lp
+        return year.under(year.limits.without_transfers()), self.lp
 
-    def bound(self, given: Limits) -> float:
-        """Proven, for the problem as it was posed."""
-        pricing = self.open if len(given.transfers) else self.base
-        return min(self.outright_bound, pricing.bound if pricing else np.inf)
+    def bound(self, year: Year) -> float:
+        """Proven."""
+        lp = self.transition_lp if len(year.limits.transfers) else self.lp
+        return min(self.mip_bound, lp.bound if lp else np.inf)
 
     @property
-    def chosen(self) -> list[Candidate] | None:
+    def chosen(self) -> list[MonthPlan] | None:
         """The best legal plan, by month."""
-        if self.crewed:
-            return [month.plan for month in self.crewed.chosen]
-        return self.fleeting.chosen if self.fleeting and self.fleeting.feasible else None
+        if self.paired:
+            return [month.plan for month in self.paired.chosen]
+        return self.pool.chosen if self.pool and self.pool.feasible else None
 
-    def moved(self, given: Limits) -> Floats:
+    def moved(self, year: Year) -> Floats:
         """The whole crews that go with that plan, by course."""
-        if self.crewed:
-            return self.crewed.transfers
-        return np.zeros(len(given.transfers)) if self.transfers is None else self.transfers
+        if self.paired:
+            return self.paired.transfers
+        return np.zeros(len(year.limits.transfers)) if self.transfers is None else self.transfers
 
-    def transfer_cost(self, given: Limits) -> float:
+    def transfer_cost(self, year: Year) -> float:
         if self.transfers is None:
             return 0.0
-        return float(self.transfers @ self.priced_limits(given).transfers.cost)
+        return float(self.transfers @ self.with_absence(year).limits.transfers.cost)
 
-    def profit(self, given: Limits) -> float | None:
+    def gap(self, year: Year) -> float:
+        return relative_gap(self.bound(year), self.profit(year))
+
+    def profit(self, year: Year) -> float | None:
         """Of the best whole-aircraft plan."""
-        if self.fleeting is None or not self.fleeting.feasible:
+        if self.pool is None or not self.pool.feasible:
             return None
-        return self.fleeting.profit - self.transfer_cost(given)
+        return self.pool.profit - self.transfer_cost(year)

@@ -5,17 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from tfa_dist.month.shortage import Shortage
-from tfa_dist.month.solver import MonthSolver, Quote
+from tfa_dist.model.year import Year
+from tfa_dist.month.solver import MonthSolver, PricedMonth
 from tfa_dist.units import MONTHS, Floats
-from tfa_dist.year.limits import Limits
-from tfa_dist.year.model import Year
-from tfa_dist.year.pricing import Pricing
-from tfa_dist.year.team import Call, Team
-
-_CAUTION, _NOISE = 2.0, 1e-3  # a value's error: twice its last move, and this part of the largest
-_RESIDUALS = 3e-3, 1e-3, 3e-4, 1e-4  # the kernel's, in turn
-_GAP, _GAIN_ERROR = 5e-5, 0.1  # the error that is enough: parts of the profit, and of the gain
+from tfa_dist.year.lp_state import LpState
+from tfa_dist.year.parameters import VALUES
+from tfa_dist.year.workers import Call, Workers
 
 
 @dataclass(frozen=True)
@@ -34,40 +29,43 @@ class EqualAllocation:
     """The LP value of the paper's EAM, or the first month (from 0) found to rule it out."""
 
     profit: float | None = None
-    hours: Floats | None = None  # over the year, by family
+    use: Floats | None = None  # over the year, by row
     infeasible_month: int | None = None
     bound: float = np.inf  # proven
 
 
-def shadow_prices(limits: Limits, pricing: Pricing) -> ShadowPrices:
-    monthly = np.sum([quote.limit_prices for quote in pricing.quotes], axis=0)
+def shadow_prices(year: Year, lp: LpState) -> ShadowPrices:
+    limits, crews = year.limits, slice(len(year.families))
+    monthly = np.sum([month.limit_prices for month in lp.priced], axis=0)
     # Where the monthly limit is a twelfth of the year's, it is the year's hours that it prices.
     rationed = np.isclose(limits.monthly * len(MONTHS), limits.yearly)
-    crew = pricing.row_prices @ limits.per_crew + monthly * limits.monthly
-    aircraft = np.sum([quote.aircraft_prices for quote in pricing.quotes], axis=0)
+    hour = lp.link_prices[crews] + (rationed * monthly)[crews] / len(MONTHS)
+    crew = (lp.link_prices @ limits.per_unit + monthly * limits.monthly)[crews]
+    aircraft = np.sum([month.aircraft_prices for month in lp.priced], axis=0)
     crew_error, aircraft_error = 0 * crew, 0 * aircraft
-    if len(pricing.price_error):
-        crew_error = _CAUTION * pricing.price_error * limits.yearly + _NOISE * crew.max()
-    if len(pricing.aircraft_error):
-        aircraft_error = _CAUTION * pricing.aircraft_error + _NOISE * aircraft.max()
-    hour = pricing.row_prices[: len(limits.crews)] + rationed * monthly / len(MONTHS)
+    if len(lp.price_error):
+        moved = lp.price_error[crews] * limits.yearly[crews]
+        crew_error = VALUES.caution * moved + VALUES.noise * crew.max()
+    if len(lp.aircraft_error):
+        aircraft_error = VALUES.caution * lp.aircraft_error + VALUES.noise * aircraft.max()
     return ShadowPrices(hour, crew, aircraft, crew_error, aircraft_error)
 
 
-def appraise_equal_allocation(year: Year, team: Team, free: float | None) -> EqualAllocation:
-    """Solve more accurately, until the gain of the `free` allocation's profit is clear."""
+def solve_equal_allocation(year: Year, workers: Workers, best: float | None) -> EqualAllocation:
+    """Ever more accurately, until the gain of the `best` allocation's profit is clear."""
     limit = year.limits.without_transfers().equalised().monthly_cap
     busiest = np.argsort(-year.workload, kind="stable").tolist()
-    for tolerance in _RESIDUALS:
-        work = partial(MonthSolver.appraise, limit=limit, tolerance=tolerance)
-        answers = dict(zip(busiest, team.run([Call(m, work) for m in busiest]), strict=True))
-        quotes = [each for each in answers.values() if isinstance(each, Quote)]
-        if len(quotes) < len(answers):
-            month = next(m for m, each in answers.items() if isinstance(each, Shortage))
-            return EqualAllocation(infeasible_month=month)
-        profit, bound = sum(q.profit for q in quotes), sum(q.bound for q in quotes)
-        gain = np.inf if free is None else free - profit
-        exact = all(quote.exact for quote in quotes)
-        if exact or abs(bound - profit) <= min(_GAP * abs(profit), _GAIN_ERROR * gain):
+    for tolerance in VALUES.residuals:
+        work = partial(MonthSolver.solve_capped, limit=limit, tolerance=tolerance)
+        answers = zip(busiest, workers.run([Call(m, work) for m in busiest]), strict=True)
+        priced = []
+        for month, answer in answers:
+            if not isinstance(answer, PricedMonth):
+                return EqualAllocation(infeasible_month=month)
+            priced.append(answer)
+        profit, bound = sum(m.profit for m in priced), sum(m.bound for m in priced)
+        gain = np.inf if best is None else best - profit
+        enough = min(VALUES.gap * abs(profit), VALUES.gain_error * gain)
+        if abs(bound - profit) <= enough or all(month.exact for month in priced):
             break
-    return EqualAllocation(profit, np.sum([q.hours for q in quotes], axis=0), None, bound)
+    return EqualAllocation(profit, np.sum([m.use for m in priced], axis=0), None, bound)

@@ -7,9 +7,10 @@ of the rest can be merged, so an iteration costs a fraction and gets further.
 from typing import Any
 
 import numpy as np
+from numpy import float32 as single
 
 from tfa_dist.month.kernel.arrays import DUAL_RESIDUAL, REACH, Workspace
-from tfa_dist.month.kernel.costs import ZERO, compiled, inlined, reduce_costs, single, span, total
+from tfa_dist.month.kernel.costs import ZERO, compiled, inlined, reduce_costs, span, total
 
 _ARRIVAL, _DEPARTURE = 1, 2
 signed: Any = np.int64  # numba makes a float of a signed and an unsigned integer together
@@ -42,11 +43,8 @@ def contract(w: Workspace) -> None:
     for a in range(count):
         j = link.option[a]
         tail, head = graph.tail[j], graph.head[j]
-        active.leg[a], active.cost[a], w.flown.value[a] = (
-            graph.leg[j],
-            graph.cost[j],
-            whole.flown[j],
-        )
+        active.leg[a], active.cost[a] = graph.leg[j], graph.cost[j]
+        w.flown.value[a] = whole.flown[j]
         active.tail[a], active.head[a] = link.node[tail], link.node[head]
         for resource in range(len(graph.use)):
             active.use[resource, a] = graph.use[resource, j]

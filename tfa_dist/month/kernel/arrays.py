@@ -33,7 +33,7 @@ class Charges(NamedTuple):
     price: Singles
     target: Singles
     above: Singles  # goes on top of the price, above the target
-    stiffness: Singles  # goes on top of it for each unit above the target, or off it below
+    rho: Singles  # goes on top of it for each unit above the target, or off it below
     limit: Singles
     penalty: Singles  # the price beyond the limit
     cut_start: Indices  # the rows at which each family's cuts start

@@ -2,8 +2,9 @@
 
 from typing import Any
 
-import numpy as np
 from numba import njit
+from numpy import float32 as single
+from numpy import uint64 as index
 
 from tfa_dist.month.kernel.arrays import Graph, Indices, Singles, Workspace
 
@@ -12,9 +13,7 @@ _OPTIONS: dict[str, Any] = {"fastmath": True, "error_model": "numpy", "_nrt": Fa
 _OPTIONS |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}  # these take long to compile
 compiled, inlined = njit(**_OPTIONS), njit(**_OPTIONS, forceinline=True)
 
-# A bare literal would make the arithmetic double, or signed.
-single = np.float32
-index = np.uint64
+# A bare literal would make the arithmetic double.
 ZERO, ONE = single(0), single(1)
 
 
@@ -24,7 +23,7 @@ def span(start: Indices, item: int) -> range:
 
 
 @inlined
-def total(start: Indices) -> np.uint64:
+def total(start: Indices) -> index:
     return index(start[len(start) - 1])
 
 

@@ -4,27 +4,12 @@ Limits, quadratic terms and cuts have no slack columns here. Each is a convex co
 sum, which the dual step handles in closed form.
 """
 
-from tfa_dist.month.kernel.arrays import (
-    DUAL_RESIDUAL,
-    ITERATIONS,
-    PRICE_MOVE,
-    PRIMAL_RESIDUAL,
-    PRIMAL_WEIGHT,
-    REACH,
-    Variables,
-    Workspace,
-)
-from tfa_dist.month.kernel.costs import (
-    ONE,
-    ZERO,
-    compiled,
-    index,
-    inlined,
-    reduce_costs,
-    single,
-    span,
-    total,
-)
+from numpy import float32 as single
+from numpy import uint64 as index
+
+from tfa_dist.month.kernel import arrays
+from tfa_dist.month.kernel.arrays import Variables, Workspace
+from tfa_dist.month.kernel.costs import ONE, ZERO, compiled, inlined, reduce_costs, span, total
 
 # PDHG converges while the scaled matrix has a norm of at most 1. These are the parts of its square
 # that go to the aircraft rows and to all other resources. The network's rows get the rest.
@@ -39,22 +24,23 @@ Mix = tuple[single, single]  # the weights of the plain step's result and of the
 def epoch(w: Workspace) -> None:
     """Restart from the present point. The last step is a plain one, which measures residuals."""
     _size_steps(w)
-    count = int(w.control[ITERATIONS])
+    count = int(w.control[arrays.ITERATIONS])
     for age in range(1, count + 1):
         keep = single(age) / single(age + 1)
         mix = (keep + keep, -keep) if age < count else (ONE, ZERO)
-        w.control[DUAL_RESIDUAL] = _step_flown(w, mix) + _step_ground(w, mix)
+        w.control[arrays.DUAL_RESIDUAL] = _step_flown(w, mix) + _step_ground(w, mix)
         _step_prices(w, mix)
     moved = ZERO
     for leg in range(len(w.leg_price.value)):
         moved += abs(w.leg_price.value[leg] - w.leg_price.anchor[leg])
-    w.control[PRICE_MOVE] = moved
+    w.control[arrays.PRICE_MOVE] = moved
 
 
 @compiled
 def _size_steps(w: Workspace) -> None:
     """Pock and Chambolle's diagonal steps, with the room going to arcs that are likely to move."""
-    graph, weight, damping = w.active, w.control[PRIMAL_WEIGHT], _DAMPING / w.control[REACH]
+    graph, weight = w.active, w.control[arrays.PRIMAL_WEIGHT]
+    damping = _DAMPING / w.control[arrays.REACH]
     nodes, fleets = total(graph.node_start), len(graph.node_start) - 1
     potential, at_node, at_row = w.potential.value, w.potential.step, w.row_price.step
     _restart(w.flown, total(graph.option_start))
@@ -181,7 +167,7 @@ def _step_prices(w: Workspace, mix: Mix) -> None:
     for i in range(nodes):
         work[i] = value[i] - step[i] * work[i]
     _charge(w)
-    w.control[PRIMAL_RESIDUAL] = (
+    w.control[arrays.PRIMAL_RESIDUAL] = (
         _ascend(w.leg_price, index(len(unflown)), mix)
         + _ascend(w.potential, nodes, mix)
         + _ascend(w.row_price, index(len(w.row_price.value)), mix)
@@ -209,7 +195,7 @@ def _charge(w: Workspace) -> None:
     for row in range(len(value)):
         pushed = value[row] + step[row] * (work[row] - charges.target[row]) - charges.price[row]
         kink = min(max(pushed, ZERO), charges.above[row])
-        bend = (pushed - kink) * charges.stiffness[row] / (charges.stiffness[row] + step[row])
+        bend = (pushed - kink) * charges.rho[row] / (charges.rho[row] + step[row])
         limited = value[row] + step[row] * (work[row] - charges.limit[row])
         work[row] = max(charges.price[row] + kink + bend, min(limited, charges.penalty[row]), ZERO)
 

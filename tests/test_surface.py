@@ -1,0 +1,50 @@
+"""What was released keeps working, and what is public is documented."""
+
+import ast
+import inspect
+import json
+from collections import Counter
+from functools import reduce
+
+import pytest
+
+import tfa_dist
+from tests.commands import ROOT
+from tfa_dist.cli.config import Config
+
+RELEASED = json.loads((ROOT / "tests" / "stored" / "released-surface.json").read_text())
+
+
+@pytest.mark.parametrize("name", RELEASED["names"])
+def test_a_released_call_still_fits(name):
+    public, released = reduce(getattr, name.split("."), tfa_dist), RELEASED["names"][name]
+    if released is None:
+        assert issubclass(public, Exception)
+        return
+    now = inspect.signature(public).parameters
+    positional = [name for name, (kind, _) in released.items() if kind == "POSITIONAL_OR_KEYWORD"]
+    assert list(now)[: len(positional)] == positional
+    for argument, (kind, default) in released.items():
+        assert now[argument].kind.name == kind
+        assert default in (None, repr(now[argument].default))
+    assert all(now[new].default is not inspect.Parameter.empty for new in now.keys() - released)
+
+
+def test_every_released_key_is_still_there():
+    for key in RELEASED["keys"]:
+        *groups, name = key.split(".")
+        assert hasattr(reduce(getattr, groups, Config()), name), key
+
+
+def test_public_names_are_listed_and_their_arguments_described():
+    assert [name for name in dir(tfa_dist) if name[0] != "_"] == sorted(tfa_dist.__all__)
+    for public in (getattr(tfa_dist, name) for name in tfa_dist.__all__):
+        arguments = inspect.signature(public).parameters if inspect.isfunction(public) else ()
+        assert all(f"{argument}:" in public.__doc__ for argument in arguments), public
+
+
+def test_no_two_classes_share_a_name():
+    trees = (ast.parse(path.read_text()) for path in (ROOT / "tfa_dist").rglob("*.py"))
+    nodes = (node for tree in trees for node in ast.walk(tree))
+    names = Counter(node.name for node in nodes if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1] == []

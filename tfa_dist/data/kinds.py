@@ -1,0 +1,26 @@
+"""The kinds of value that a column can hold."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, eq=False)
+class Kind:
+    label: str
+    dtype: str
+
+
+NAME = Kind("name", "str")
+NAMES = Kind("names", "object")
+YES_OR_NO = Kind("true or false", "bool")
+NUMBER = Kind("number", "float64")
+SHARE = Kind("number or percentage", "float64")
+WHOLE = Kind("whole number", "int64")
+TIME = Kind("time", "int64")
+OFFSET = Kind("hours", "int64")
+ZONE = Kind("time zone", "object")
+MONTH = Kind("month", "int64")
+MONTH_OR_ALL = Kind("month", "int64")
+MONTH_SET = Kind("months", "object")
+MOMENT = Kind("date and time", "datetime64[us]")
+
+NUMERIC = (NUMBER, SHARE, WHOLE)

@@ -1,0 +1,250 @@
+"""Every table and column of the input. Reading, validation and docs/input.md all follow this."""
+
+from dataclasses import KW_ONLY, dataclass
+from math import nan
+
+import pandas as pd
+
+from tfa_dist.data import kinds
+from tfa_dist.units import DAY, MONTHS
+
+LARGEST = 1e12  # room for any currency, and far below what solvers take for infinity
+LARGEST_COUNT = 1_000_000
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column is required unless it has a default. `blank` says in words what that means."""
+
+    name: str
+    kind: kinds.Kind
+    meaning: str
+    _: KW_ONLY
+    default: object = None
+    blank: str = ""
+    least: float = 0
+    most: float = LARGEST
+    refers_to: str = ""  # the table whose first column lists the names allowed here
+
+    @property
+    def required(self) -> bool:
+        return self.default is None
+
+    @property
+    def dtype(self) -> str:
+        nullable = {"int64": "Int64", "bool": "boolean"}
+        return nullable.get(self.kind.dtype, "object") if self.default is pd.NA else self.kind.dtype
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    columns: tuple[Column, ...]
+    _: KW_ONLY
+    key: tuple[str, ...]  # no two rows may agree in all of these
+    most_rows: int
+    required: bool = True
+
+
+_LEG = Column("leg", kinds.NAME, "a leg", refers_to="legs")
+_ROUTE = (
+    Column("origin", kinds.NAME, "station of departure", refers_to="stations"),
+    Column("destination", kinds.NAME, "station of arrival", refers_to="stations"),
+)
+
+FLEETS = Table(
+    "fleets",
+    (
+        Column("fleet", kinds.NAME, "an aircraft type"),
+        Column("family", kinds.NAME, "the family whose crews fly it", refers_to="crews"),
+        Column("seats", kinds.WHOLE, "seats on one aircraft", least=1, most=LARGEST_COUNT),
+        Column("aircraft", kinds.WHOLE, "aircraft available", most=LARGEST_COUNT),
+        Column("cost_per_hour", kinds.NUMBER, "cost of a flight hour, without crew"),
+        Column("turn_minutes", kinds.WHOLE, "least time on the ground", default=45, most=7 * DAY),
+        Column(
+            "max_block_minutes", kinds.NUMBER, "longest leg", default=nan, blank="no limit", least=1
+        ),
+    ),
+    key=("fleet",),
+    most_rows=500,
+)
+
+CREWS = Table(
+    "crews",
+    (
+        Column("family", kinds.NAME, "a group of types that one crew can fly"),
+        Column("crews", kinds.WHOLE, "crews available", most=LARGEST_COUNT),
+        Column("monthly_hours", kinds.NUMBER, "flight hours per crew in a month", default=100),
+        Column("yearly_hours", kinds.NUMBER, "flight hours per crew in the year", default=1000),
+        Column("cost_per_hour", kinds.NUMBER, "cost of a crew's flight hour", default=0),
+        Column(
+            "three_month_hours",
+            kinds.NUMBER,
+            "flight hours per crew in any three consecutive months",
+            default=nan,
+            blank="no limit",
+        ),
+        Column(
+            "bases",
+            kinds.NAMES,
+            "stations where pairings start and end",
+            default=(),
+            blank="the busiest",
+        ),
+    ),
+    key=("family",),
+    most_rows=500,
+)
+
+LEGS = Table(
+    "legs",
+    (
+        Column("leg", kinds.NAME, "a non-stop flight of the daily schedule"),
+        *_ROUTE,
+        Column("departure", kinds.TIME, "time off blocks"),
+        Column("arrival", kinds.TIME, "time on blocks"),
+        Column("months", kinds.MONTH_SET, "months in which it flies", default=MONTHS, blank="1-12"),
+        Column(
+            "optional", kinds.YES_OR_NO, "whether a plan may drop it", default=False, blank="false"
+        ),
+    ),
+    key=("leg",),
+    most_rows=50_000,
+)
+
+DEMAND = Table(
+    "demand",
+    (
+        _LEG,
+        Column("month", kinds.MONTH, "a month"),
+        Column("demand", kinds.NUMBER, "mean passengers who want one departure"),
+        Column("fare", kinds.NUMBER, "revenue per passenger"),
+        Column(
+            "cv", kinds.SHARE, "standard deviation of demand over its mean", default=0.3, most=10
+        ),
+        Column(
+            "frequency",
+            kinds.NUMBER,
+            "departures in the month",
+            default=nan,
+            blank="days in the month",
+        ),
+    ),
+    key=("leg", "month"),
+    most_rows=12 * LEGS.most_rows,
+)
+
+LEG_FLEETS = Table(
+    "leg_fleets",
+    (
+        _LEG,
+        Column("fleet", kinds.NAME, "an aircraft type", refers_to="fleets"),
+        Column(
+            "month", kinds.MONTH_OR_ALL, "a month; its own row wins", default=pd.NA, blank="all"
+        ),
+        Column(
+            "cost", kinds.NUMBER, "cost of a departure, without crew", default=nan, blank="hourly"
+        ),
+        Column(
+            "crew_cost",
+            kinds.NUMBER,
+            "crew cost of a departure",
+            default=nan,
+            blank="hourly",
+            least=-LARGEST,  # it can be a dual price
+        ),
+        Column(
+            "flight_minutes",
+            kinds.NUMBER,
+            "time that counts for crew hours and hourly costs",
+            default=nan,
+            blank="block time",
+        ),
+        Column(
+            "allowed", kinds.YES_OR_NO, "whether the type may fly it", default=pd.NA, blank="true"
+        ),
+    ),
+    key=("leg", "fleet", "month"),
+    most_rows=3_000_000,
+    required=False,
+)
+
+STATIONS = Table(
+    "stations",
+    (
+        Column("station", kinds.NAME, "an airport"),
+        Column(
+            "utc_offset", kinds.OFFSET, "lead over UTC all year", default=pd.NA, blank="by timezone"
+        ),
+        Column(
+            "timezone", kinds.ZONE, "such as Europe/Paris", default=pd.NA, blank="by utc_offset"
+        ),
+    ),
+    key=("station",),
+    most_rows=100_000,
+    required=False,
+)
+
+TRANSITIONS = Table(
+    "transitions",
+    (
+        Column("from_family", kinds.NAME, "the family that crews leave", refers_to="crews"),
+        Column("to_family", kinds.NAME, "the family that they join", refers_to="crews"),
+        Column("max_crews", kinds.WHOLE, "most crews that can move", most=LARGEST_COUNT),
+        Column("training_cost", kinds.NUMBER, "cost of moving one crew"),
+        Column("training_days", kinds.NUMBER, "days in which it does not fly", default=0, most=365),
+    ),
+    key=("from_family", "to_family"),
+    most_rows=10_000,
+    required=False,
+)
+
+AVAILABILITY = Table(
+    "availability",
+    (
+        Column("family", kinds.NAME, "a family", refers_to="crews"),
+        Column("hours", kinds.NUMBER, "hours that all its crews can fly in the year"),
+        Column("probability", kinds.SHARE, "chance of that; a family's sum to 1", most=1),
+    ),
+    key=(),
+    most_rows=100_000,
+    required=False,
+)
+
+INSTANCE_TABLES = (FLEETS, CREWS, LEGS, DEMAND, LEG_FLEETS, STATIONS, TRANSITIONS, AVAILABILITY)
+
+FLIGHTS = Table(
+    "flights",
+    (
+        Column("leg", kinds.NAME, "one flight on one date"),
+        *_ROUTE,
+        Column("departure", kinds.MOMENT, "time off blocks"),
+        Column("arrival", kinds.MOMENT, "time on blocks"),
+    ),
+    key=("leg",),
+    most_rows=1_000_000,
+)
+
+PAIRINGS = Table(
+    "pairings",
+    (
+        Column("pairing", kinds.NAME, "a crew's trip from its base and back"),
+        Column("leg", kinds.NAME, "its next leg"),
+        Column(
+            "month",
+            kinds.MONTH_OR_ALL,
+            "month in which it is flown",
+            default=pd.NA,
+            blank="unknown",
+        ),
+        Column("family", kinds.NAME, "the crew's family", default="", blank="unknown"),
+        Column("base", kinds.NAME, "the crew's base", default="", blank="unknown"),
+        Column("duty", kinds.WHOLE, "number of the duty", default=pd.NA, blank="unknown"),
+        Column("day", kinds.WHOLE, "day of the pairing", default=pd.NA, blank="unknown"),
+        Column(
+            "deadhead", kinds.YES_OR_NO, "whether the crew only rides", default=False, blank="false"
+        ),
+    ),
+    key=(),
+    most_rows=3_000_000,
+)

@@ -1,0 +1,66 @@
+"""Names, lists of names, and yes or no."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from tfa_dist.formats.cells.notation import Cell, Notation
+from tfa_dist.formats.cells.numbers import plain
+from tfa_dist.formats.formulas import unescape
+from tfa_dist.formats.problems import UnreadableError, quoted
+
+LONGEST_NAME = 200
+
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!|NAME\?)")
+_LISTED_NAME = re.compile(r'"((?:[^"]|"")+)"|([^\s,;]+)')
+# Spreadsheets save their truth values in the language of their menus.
+_ANSWERS = {
+    **dict.fromkeys(("true", "yes", "y", "t", "1", "1.0", "wahr", "vrai", "verdadero", "是"), True),
+    **dict.fromkeys(("false", "no", "n", "f", "0", "0.0", "falsch", "faux", "falso", "否"), False),
+}
+
+
+def name(cell: Cell, notation: Notation) -> str:
+    if len(str(cell)) > LONGEST_NAME * 2:  # before any slower work; escaping can double a name
+        raise _too_long(cell)
+    text = unicodedata.normalize("NFC", _unescaped(cell, notation))
+    if len(text) > LONGEST_NAME:
+        raise _too_long(cell)
+    if _UNPRINTABLE.search(text):
+        raise UnreadableError(
+            f"{quoted(cell)} holds a line break, a tab or another control character",
+            "Type the name again without it",
+        )
+    if _SPREADSHEET_ERROR.fullmatch(text):
+        raise UnreadableError(f"{quoted(cell)} is a spreadsheet's error", "Repair the formula")
+    return text
+
+
+def names(cell: Cell, notation: Notation) -> tuple[str, ...]:
+    listed = _LISTED_NAME.findall(_unescaped(cell, notation))
+    found = (name(bare or spaced.replace('""', '"'), Notation()) for spaced, bare in listed)
+    return tuple(dict.fromkeys(found))
+
+
+def names_text(listed: Iterable[str]) -> str:
+    return " ".join(
+        '"' + one.replace('"', '""') + '"' if re.search(r'[\s,;"]', one) else one for one in listed
+    )
+
+
+def yes_or_no(cell: Cell, notation: Notation) -> bool:
+    answer = _ANSWERS.get(plain(cell).lower())
+    if answer is None:
+        raise UnreadableError(f"{quoted(cell)} is neither true nor false", "Write true or false")
+    return answer
+
+
+def _unescaped(cell: Cell, notation: Notation) -> str:
+    return unescape(str(cell)) if notation.escaped else str(cell)
+
+
+def _too_long(cell: Cell) -> UnreadableError:
+    return UnreadableError(
+        f"{quoted(cell)} is longer than {LONGEST_NAME} characters", "Use a shorter name"
+    )

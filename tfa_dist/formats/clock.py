@@ -1,0 +1,149 @@
+"""Put every leg on one clock, from local times if there is a table of stations."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
+
+import pandas as pd
+
+from tfa_dist.formats.cells.times import time_text
+from tfa_dist.formats.problems import Problems, counted, quoted
+from tfa_dist.formats.records import Records
+from tfa_dist.formats.seasons import Season, seasonal_name
+from tfa_dist.units import DAY, MONTHS
+
+RULES_YEAR = 2026  # fixed, so that the same files always give the same plan
+LONGEST_BLOCK = 2 * DAY
+LONGEST_USUAL_BLOCK = 20 * 60
+
+Offsets = tuple[int, ...]  # minutes ahead of UTC, for each month
+UTC: Offsets = (0,) * len(MONTHS)
+
+
+@dataclass(frozen=True)
+class _LocalLeg:
+    row: int
+    name: str
+    departure: int
+    arrival: int
+    months: tuple[int, ...]
+    origin: Offsets
+    destination: Offsets
+
+    def block(self, month: int) -> int:
+        minutes = (self.arrival - self.destination[month - 1]) - (
+            self.departure - self.origin[month - 1]
+        )
+        # Unless the arrival names its day, it is the first such time after the departure.
+        return minutes % DAY if 0 <= self.arrival < DAY else minutes
+
+    def seasons(self, clock: Offsets) -> list[Season]:
+        months = defaultdict(list)
+        for month in self.months:
+            departure = (self.departure - self.origin[month - 1] + clock[month - 1]) % DAY
+            months[departure, departure + self.block(month)].append(month)
+        return [Season(*times, tuple(flown)) for times, flown in months.items()]
+
+
+def one_clock(
+    legs: Records, stations: Records | None, problems: Problems
+) -> dict[str, list[Season]]:
+    """Each leg's times: one season, or several if daylight saving moves it."""
+    local = stations is not None and bool(stations.rows)
+    offsets = _offsets(stations, problems) if stations and local else defaultdict(lambda: UTC)
+    timed = []
+    rows = legs.sound("leg", "origin", "destination", "departure", "arrival", "months")
+    for row, name, origin, destination, departure, arrival, months in rows:
+        if not local or (origin in offsets and destination in offsets):
+            ends = offsets[origin], offsets[destination]
+            timed.append(_LocalLeg(row, name, departure, arrival, months, *ends))
+    for leg in timed:
+        _check_block(leg, legs.source, local, problems)
+    clock = _steadiest_clock(timed)
+    seasons = {leg.name: leg.seasons(clock) for leg in timed}
+    _report_moves(seasons, clock, offsets, legs.source, problems)
+    return seasons
+
+
+def _offsets(stations: Records, problems: Problems) -> dict[str, Offsets]:
+    offsets = {}
+    for row, station, fixed, zone in stations.sound("station", "utc_offset", "timezone"):
+        if zone is pd.NA and fixed is pd.NA:
+            cause = f"{quoted(station)} has neither utc_offset nor timezone"
+            problems.fault(stations.source, cause, "Give one of them", row)
+            continue
+        offsets[station] = (fixed,) * len(MONTHS) if zone is pd.NA else _zone_offsets(zone)
+        if fixed is not pd.NA and fixed not in offsets[station]:
+            cause = f"{zone} is never {fixed / 60:+g} hours from UTC"
+            problems.fault(stations.source, cause, "Keep only one of the two", row, "utc_offset")
+    return offsets
+
+
+def _zone_offsets(zone: ZoneInfo) -> Offsets:
+    """A month has one timetable, so it takes the offset of its middle day."""
+    leads = (zone.utcoffset(datetime(RULES_YEAR, month, 15, 12)) for month in MONTHS)
+    return tuple((lead or timedelta()) // timedelta(minutes=1) for lead in leads)
+
+
+def _check_block(leg: _LocalLeg, source: str, local: bool, problems: Problems) -> None:
+    blocks = [leg.block(month) for month in leg.months]
+    shortest, longest = min(blocks), max(blocks)
+    if shortest > 0 and longest <= LONGEST_USUAL_BLOCK:
+        return
+    times = f"from {time_text(leg.departure)} to {time_text(leg.arrival)}"
+    remedy = "Check the times, and the stations' offsets" if local else "Check the times"
+    if shortest <= 0:
+        cause = f"{times}, {quoted(leg.name)} does not arrive after it departs"
+        problems.fault(source, cause, remedy, leg.row, "arrival")
+        return
+    cause = f"{times}, {quoted(leg.name)} takes {longest / 60:.1f} hours"
+    if longest > LONGEST_BLOCK:
+        problems.fault(source, f"{cause}, more than two days", remedy, leg.row, "arrival")
+    elif local:
+        problems.doubt(source, cause, remedy, leg.row, "arrival")
+    elif leg.departure >= DAY:
+        remedy = "Marks such as +1 count days; for offsets from UTC, add a table of stations"
+        problems.doubt(source, cause, remedy, leg.row, "arrival")
+    elif leg.arrival < DAY:
+        remedy = "If the times are local, add a table of stations; if this is right, write +1"
+        problems.doubt(source, cause, remedy, leg.row, "arrival")
+
+
+def _steadiest_clock(legs: list[_LocalLeg]) -> Offsets:
+    """UTC or an origin's own clock, whichever moves the fewest legs between their months."""
+    alike = Counter((leg.origin, leg.destination, leg.months) for leg in legs)
+
+    def moved(clock: Offsets) -> int:
+        return sum(count for route, count in alike.items() if _moves(clock, *route))
+
+    origins = Counter(leg.origin for leg in legs)
+    with_daylight_saving = (clock for clock, _ in origins.most_common() if len(set(clock)) > 1)
+    return min([UTC, *with_daylight_saving], key=moved)
+
+
+def _moves(clock: Offsets, origin: Offsets, destination: Offsets, months: tuple[int, ...]) -> bool:
+    """Whether fixed local times at either end differ between these months on the clock."""
+    return any(
+        len({end[month - 1] - clock[month - 1] for month in months}) > 1
+        for end in (origin, destination)
+    )
+
+
+def _report_moves(
+    seasons: Mapping[str, list[Season]],
+    clock: Offsets,
+    offsets: Mapping[str, Offsets],
+    source: str,
+    problems: Problems,
+) -> None:
+    split = [name for name, found in seasons.items() if len(found) > 1]
+    if clock == UTC and not split:
+        return
+    home = next((f"the local time of {name}" for name in offsets if offsets[name] == clock), "")
+    cause = f"because of daylight saving, all times are now in {'UTC' if clock == UTC else home}"
+    if split:
+        parts = " and ".join(seasonal_name(split[0], season.months) for season in seasons[split[0]])
+        cause += f", and {counted(len(split), 'leg')} had to be split by season, such as {parts}"
+    problems.doubt(source, cause, "The results use these times and names")

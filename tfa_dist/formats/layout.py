@@ -1,0 +1,164 @@
+"""Find the table on a sheet: its header, its columns and the rows that hold data."""
+
+import re
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain, islice
+
+from tfa_dist.data.schema import Table
+from tfa_dist.formats.cells.notation import Cell
+from tfa_dist.formats.problems import Problems, UnreadableError, quoted
+from tfa_dist.formats.sources.sheet import HEADER_WITHIN, Row, Sheet, known_columns, too_large
+from tfa_dist.formats.spelling import near_miss, simplified
+
+# Spaces of all kinds, and the invisible characters that exports and pasting leave around a value.
+_PADDING = " \t\r\n\x00\x1a\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
+_TOTALS = {"total", "totals", "grandtotal", "sum", "合计", "总计"}
+_SPLIT_NUMBER = re.compile(r"(?:^|,)[^\w,]*\d+,\d[\d.]*%?(?:,|$)")
+
+NumberedRow = tuple[int, Row]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The trimmed cells of each known column that is present, and the numbers of their rows."""
+
+    rows: list[int]
+    columns: dict[str, list[Cell]]
+    titles: dict[str, str]
+
+
+def find_grid(sheet: Sheet, table: Table, problems: Problems) -> Grid:
+    numbered = enumerate(sheet.rows, start=1)
+    filled = ((number, row) for number, row in numbered if any(map(_trimmed, row)))
+    top = list(islice(filled, HEADER_WITHIN))
+    if not top:
+        if table.required:
+            raise UnreadableError("it is empty", f"Fill in the columns {_required(table)}")
+        return Grid([], {}, {})
+    start = _header_position(top, table)
+    header = top[start]
+    positions = _positions(sheet.source, header, table, problems)
+    body = _body(chain(top[start + 1 :], filled), table)
+    _check_widths(sheet, body, len(header[1]), problems)
+    if positions:
+        _drop_units_and_totals(sheet.source, body, positions, problems)
+    columns = {
+        name: [_trimmed(row[position]) if position < len(row) else "" for _, row in body]
+        for name, position in positions.items()
+    }
+    titles = {name: str(header[1][position]) for name, position in positions.items()}
+    grid = Grid([number for number, _ in body], columns, titles)
+    _fill_merges(sheet, grid, positions, dict(body), problems)
+    return grid
+
+
+def _trimmed(cell: Cell) -> Cell:
+    return cell.strip(_PADDING) if isinstance(cell, str) else cell
+
+
+def _required(table: Table) -> str:
+    return ", ".join(column.name for column in table.columns if column.required)
+
+
+def _header_position(top: list[NumberedRow], table: Table) -> int:
+    scores = [known_columns(row, table) for _, row in top]
+    if not any(scores):
+        raise UnreadableError(
+            "no row names the columns", f"Put a header with {_required(table)} above the data"
+        )
+    return scores.index(max(scores))
+
+
+def _positions(
+    source: str, header: NumberedRow, table: Table, problems: Problems
+) -> dict[str, int]:
+    row, titles = header[0], [str(title).strip() for title in header[1]]
+    spellings = [simplified(title) for title in titles]
+    known = {simplified(column.name) for column in table.columns}
+    strangers = [title for title in titles if simplified(title) not in known]
+    positions = {}
+    for column in table.columns:
+        name = column.name
+        if simplified(name) in spellings:
+            positions[name] = spellings.index(simplified(name))
+            if spellings.count(simplified(name)) > 1:
+                problems.fault(source, f"several columns are named {name}", "Keep one", row)
+            continue
+        similar = near_miss(name, strangers)
+        remedy = f"If {quoted(similar)} is that column, name it {name}" if similar else "Add it"
+        if column.required:
+            problems.fault(source, f"the column {name} is missing", remedy, row)
+        elif similar:
+            problems.doubt(
+                source, f"there is no column {name}, so its default applies", remedy, row
+            )
+    return positions
+
+
+def _body(rows: Iterator[NumberedRow], table: Table) -> list[NumberedRow]:
+    body = list(islice(rows, table.most_rows + 1))
+    if len(body) > table.most_rows:
+        raise too_large("the table", f"{table.most_rows:,} rows")
+    return body
+
+
+def _check_widths(sheet: Sheet, body: list[NumberedRow], width: int, problems: Problems) -> None:
+    """A separator inside a value pushes every later value into the wrong column."""
+    widths = Counter(len(row) for _, row in body)
+    # Some exports end every row but the header with a separator.
+    usual = max(sorted(widths), key=widths.__getitem__, default=width)
+    remedy = "Put quotes around values that hold the separator, such as a decimal comma"
+    doubtful = []
+    for number, row in body:
+        if len(row) <= width:
+            continue
+        if len(row) > usual or any(map(_trimmed, row[width:])):
+            cause = f"the row has {len(row)} cells, and the header only {width}"
+            problems.fault(sheet.source, cause, f"{remedy}, or remove the extra cells", number)
+        elif sheet.usual_decimal_mark == "." and _SPLIT_NUMBER.search(",".join(map(str, row))):
+            doubtful.append(number)
+    if doubtful:
+        cause = (
+            f"this row and most others have more cells than the header's {width}, "
+            "so a comma in a number may have shifted the columns"
+        )
+        remedy += ", or end the header with a comma too"
+        problems.doubt(sheet.source, cause, remedy, doubtful[0])
+
+
+def _fill_merges(
+    sheet: Sheet, grid: Grid, positions: dict[str, int], body: dict[int, Row], problems: Problems
+) -> None:
+    """A merged value counts for each of its rows. Which column it is meant for cannot be told."""
+    for rows, columns in sheet.merges:
+        value = body.get(rows.start, ())[columns.start : columns.start + 1]
+        if not any(map(_trimmed, value)):
+            continue
+        covered = [name for name, position in positions.items() if position in columns]
+        if len(covered) > 1:
+            cause = f"one cell is merged across the columns {' and '.join(covered)}"
+            problems.fault(sheet.source, cause, "Give each column its own cell", rows.start)
+        for index in range(bisect_left(grid.rows, rows.start), bisect_left(grid.rows, rows.stop)):
+            for name in covered:
+                grid.columns[name][index] = _trimmed(value[0])
+
+
+def _drop_units_and_totals(
+    source: str, body: list[NumberedRow], positions: dict[str, int], problems: Problems
+) -> None:
+    def cells(row: Row) -> list[str]:
+        return [str(_trimmed(row[at])) if at < len(row) else "" for at in positions.values()]
+
+    remedy = "If it holds data, give it a name of its own"
+    if len(body) > 1:
+        first = cells(body[0][1])
+        if not first[0] and not re.search(r"\d", "".join(first)):
+            problems.doubt(source, "the row was skipped as one of units", remedy, body.pop(0)[0])
+    if len(body) > 1:
+        # A row that has a name of its own is data, whatever its other cells say.
+        label = cells(body[-1][1])[0] or next(filter(None, map(_trimmed, body[-1][1])))
+        if simplified(label) in _TOTALS:
+            problems.doubt(source, "the row was skipped as one of totals", remedy, body.pop()[0])

@@ -1,0 +1,144 @@
+"""Parse a sheet's cells into values, and remember the row that each came from."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from tfa_dist.data import kinds
+from tfa_dist.data.schema import Column, Table
+from tfa_dist.formats.cells import dates, numbers, times, words
+from tfa_dist.formats.cells.notation import UNCALCULATED, Cell, Guess, Notation
+from tfa_dist.formats.layout import Grid, find_grid
+from tfa_dist.formats.problems import Problems, UnreadableError, quoted
+from tfa_dist.formats.sources.sheet import Sheet
+
+_PARSERS: dict[kinds.Kind, Callable[[Cell, Notation], Any]] = {
+    kinds.NAME: words.name,
+    kinds.NAMES: words.names,
+    kinds.YES_OR_NO: words.yes_or_no,
+    kinds.NUMBER: numbers.number,
+    kinds.SHARE: numbers.share,
+    kinds.WHOLE: numbers.whole_number,
+    kinds.TIME: times.time_of_day,
+    kinds.OFFSET: times.utc_offset,
+    kinds.ZONE: times.timezone,
+    kinds.MONTH: dates.month,
+    kinds.MONTH_OR_ALL: dates.month_or_all,
+    kinds.MONTH_SET: dates.month_set,
+    kinds.MOMENT: dates.moment,
+}
+
+
+@dataclass(frozen=True)
+class Records:
+    """A table's values by column. None stands for a cell whose fault is already on record."""
+
+    table: Table
+    source: str
+    rows: list[int]
+    columns: dict[str, list[Any]]
+    currency: str | None = None
+
+    @classmethod
+    def empty(cls, table: Table) -> "Records":
+        return cls(table, table.name, [], {column.name: [] for column in table.columns})
+
+    def sound(self, *names: str) -> Iterator[tuple[Any, ...]]:
+        """The row's number and these values, for each row in which they could all be read."""
+        rows = zip(self.rows, *(self.columns[name] for name in names), strict=True)
+        if all(self.is_whole(name) for name in names):
+            return rows
+        return (row for row in rows if all(value is not None for value in row))
+
+    def is_whole(self, name: str) -> bool:
+        return not any(value is None for value in self.columns[name])
+
+    def frame(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            {
+                column.name: pd.Series(self.columns[column.name], dtype=column.dtype)
+                for column in self.table.columns
+            }
+        )
+
+
+def parse_sheet(
+    sheet: Sheet, table: Table, earlier: Iterable[Records], problems: Problems
+) -> Records:
+    """The earlier tables set the currency, if they show one."""
+    grid = find_grid(sheet, table, problems)
+    if table.required and not grid.rows:
+        raise UnreadableError("there are no rows below the header", "Add the data")
+    currency = next((records.currency for records in earlier if records.currency), None)
+    notation = _notation(sheet, grid, table, currency)
+    columns = {
+        column.name: _values(sheet.source, grid, column, notation, problems)
+        for column in table.columns
+    }
+    return Records(table, sheet.source, grid.rows, columns, notation.currency)
+
+
+def _notation(sheet: Sheet, grid: Grid, table: Table, currency: str | None) -> Notation:
+    def cells(*wanted: kinds.Kind) -> set[Cell]:
+        names = (column.name for column in table.columns if column.kind in wanted)
+        return set().union(*(grid.columns.get(name, ()) for name in names))
+
+    numerals = [cell for cell in cells(*kinds.NUMERIC) if isinstance(cell, str)]
+    clock_times = cells(kinds.TIME)
+    return Notation(
+        decimal_mark=numbers.decimal_mark(numerals, sheet.usual_decimal_mark),
+        currency=currency or numbers.currency(numerals),
+        compact_times=times.are_compact(clock_times),
+        day_fractions=times.are_day_fractions(clock_times),
+        day_first=dates.day_comes_first(
+            cells(kinds.MONTH, kinds.MONTH_OR_ALL), cells(kinds.MOMENT)
+        ),
+        with_offsets=dates.have_offsets(cells(kinds.MOMENT)),
+        escaped=sheet.escaped,
+    )
+
+
+def _values(
+    source: str, grid: Grid, column: Column, notation: Notation, problems: Problems
+) -> list[Any]:
+    if column.name not in grid.columns:
+        return [column.default] * len(grid.rows)
+    cells = grid.columns[column.name]
+    notation = replace(notation, titled_percent="%" in numbers.plain(grid.titles[column.name]))
+    # Columns repeat themselves, so each different cell is parsed once.
+    outcomes = {cell: _outcome(cell, column, notation) for cell in set(cells)}
+    values: list[Any] = [outcomes[cell] for cell in cells]
+    for index, value in enumerate(values):
+        if isinstance(value, UnreadableError):
+            problems.fault(source, value.cause, value.remedy, grid.rows[index], column.name)
+            values[index] = None
+        elif isinstance(value, Guess):
+            problems.doubt(source, value.cause, value.remedy, grid.rows[index], column.name)
+            values[index] = value.value
+    return values
+
+
+def _outcome(cell: Cell, column: Column, notation: Notation) -> object:
+    """The cell's value, a guess at it, or the reason why it has none."""
+    if cell == "":
+        if column.required:
+            return UnreadableError("the cell is empty", f"Fill it in ({column.meaning})")
+        return column.default
+    if cell == UNCALCULATED:
+        return UnreadableError(
+            "the formula was never calculated", "Open the file in a spreadsheet, and save it"
+        )
+    try:
+        value = _PARSERS[column.kind](cell, notation)
+    except UnreadableError as error:
+        return error.with_traceback(None)
+    if column.kind in kinds.NUMERIC and not column.least <= value <= column.most:
+        if value < column.least:
+            cause = "negative" if column.least == 0 else "too small"
+            return UnreadableError(
+                f"{quoted(cell)} is {cause}", f"Give {column.least:,.0f} or more"
+            )
+        return UnreadableError(f"{quoted(cell)} is too large", f"Give {column.most:,.0f} or less")
+    return value

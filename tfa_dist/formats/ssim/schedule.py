@@ -1,0 +1,208 @@
+"""Parse the fixed-width records of an SSIM file."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from tfa_dist.formats.cells.dates import MONTH_NAMES
+from tfa_dist.formats.problems import Problems, UnreadableError, quoted
+from tfa_dist.units import DAY
+
+RECORD_LENGTH = 200
+
+_MONTHS = [name[:3].upper() for name in MONTH_NAMES]
+_OPEN_DATE = "00XXX00"
+_A_YEAR = timedelta(days=364)
+_PASSENGER_SERVICES = set("JSGBQRCL")
+_SURFACE_EQUIPMENT = {"BUS", "HOV", "LCH", "LMO", "RFS", "TRN", "TRS"}
+_OTHER_OPERATOR = "a code share or wet lease, flown by another airline"
+
+
+class Flight(NamedTuple):
+    """One leg of a flight number, whatever its times."""
+
+    number: str
+    origin: str
+    destination: str
+    occurrence: int = 1  # among the departures of one date
+
+    def __str__(self) -> str:
+        name = f"{self.number}-{self.origin}-{self.destination}"
+        return name if self.occurrence == 1 else f"{name}-{self.occurrence}"
+
+
+class Times(NamedTuple):
+    """Minutes after the UTC midnight before the departure."""
+
+    departure: int
+    arrival: int
+
+
+@dataclass(frozen=True)
+class LegRecord:
+    flight: Flight
+    times: Times
+    first: date
+    last: date
+    weekdays: frozenset[int]
+    week_interval: int
+    equipment: str
+    seats: int | None
+    why_left_out: str | None
+
+    def dates(self) -> Iterator[date]:
+        for days in range((self.last - self.first).days + 1):
+            day = self.first + timedelta(days)
+            if day.isoweekday() in self.weekdays and days // 7 % self.week_interval == 0:
+                yield day
+
+
+class _Carrier(NamedTuple):
+    local_times: bool
+    first: date | None
+    last: date | None
+
+
+class _TimeFields(NamedTuple):
+    """The first and last positions of the times at one end of a leg."""
+
+    passengers: tuple[int, int]
+    aircraft: tuple[int, int]
+    utc_offset: tuple[int, int]
+
+
+_DEPARTURE = _TimeFields(passengers=(40, 43), aircraft=(44, 47), utc_offset=(48, 52))
+_ARRIVAL = _TimeFields(aircraft=(58, 61), passengers=(62, 65), utc_offset=(66, 70))
+
+
+def split_records(text: str) -> list[str]:
+    """Records are lines, perhaps without their trailing spaces, or one unbroken block."""
+    lines = re.split(r"\r\n?|\n", text.rstrip("\r\n\x1a"))
+    if len(lines) == 1:
+        lines = [lines[0][at : at + RECORD_LENGTH] for at in range(0, len(text), RECORD_LENGTH)]
+    return [line.ljust(RECORD_LENGTH) for line in lines]
+
+
+def parse_legs(records: list[str], source: str, problems: Problems) -> list[LegRecord]:
+    legs: list[LegRecord] = []
+    carrier = None
+    for row, record in enumerate(records, start=1):
+        try:
+            if record[0] == "2":
+                carrier = _carrier(record)
+            elif record[0] == "3":
+                legs.append(_leg(record, carrier))
+            elif record[0] == "4" and legs and _field(record, 31, 33) == "050":
+                # This data element names the flight that really operates the leg above.
+                legs[-1] = replace(legs[-1], why_left_out=_OTHER_OPERATOR)
+            elif record.strip() and record[0] not in "0145":
+                raise _bad("record type", record[0])
+        except UnreadableError as error:
+            problems.fault(source, error.cause, error.remedy, row)
+    return legs
+
+
+def _field(record: str, first: int, last: int) -> str:
+    """Positions count from 1 and include both ends, as in the manual."""
+    return record[first - 1 : last].strip()
+
+
+def _matching(pattern: str, what: str, text: str) -> str:
+    if not re.fullmatch(pattern, text, re.ASCII):
+        raise _bad(what, text)
+    return text
+
+
+def _bad(what: str, text: str) -> UnreadableError:
+    return UnreadableError(
+        f"{quoted(text)} is not a valid {what}",
+        "Correct the record, keeping every field at its position in SSIM chapter 7",
+    )
+
+
+def _carrier(record: str) -> _Carrier:
+    mode = _matching("[UL]", "time mode (U or L)", _field(record, 2, 2))
+    first, last = (_date(_field(record, at, at + 6) or _OPEN_DATE) for at in (15, 22))
+    return _Carrier(mode == "L", first, last)
+
+
+def _leg(record: str, carrier: _Carrier | None) -> LegRecord:
+    if carrier is None:
+        raise UnreadableError(
+            "no carrier record above says whether the times are UTC or local",
+            "Export the whole file, with its record of type 2",
+        )
+    number = _matching(r"\d+", "flight number", _field(record, 6, 9))
+    origin, destination = (
+        _matching("[A-Z0-9]{3}", "station", _field(record, at, at + 2)) for at in (37, 55)
+    )
+    first, last = _period(record, carrier)
+    weekdays = _matching("[1-7 ]+", "list of weekdays", _field(record, 29, 35))
+    return LegRecord(
+        Flight(f"{_field(record, 3, 5)}{int(number)}{_field(record, 2, 2)}", origin, destination),
+        _times(record, carrier.local_times),
+        first,
+        last,
+        frozenset(map(int, weekdays.replace(" ", ""))),
+        week_interval=int(_matching("[1-9]", "frequency rate", _field(record, 36, 36) or "1")),
+        equipment=_matching("[A-Z0-9]{3}", "aircraft type", _field(record, 73, 75)),
+        seats=_seats(_field(record, 173, 192)),
+        why_left_out=_why_left_out(record),
+    )
+
+
+def _date(text: str) -> date | None:
+    if text == _OPEN_DATE:
+        return None
+    try:
+        return date(2000 + int(text[5:]), _MONTHS.index(text[2:5].upper()) + 1, int(text[:2]))
+    except ValueError:
+        raise _bad("date", text) from None
+
+
+def _period(record: str, carrier: _Carrier) -> tuple[date, date]:
+    first = _date(_field(record, 15, 21)) or carrier.first
+    if first is not None:
+        last = _date(_field(record, 22, 28)) or carrier.last or first + _A_YEAR
+        if first <= last:
+            return first, last
+    raise _bad("period of operation", _field(record, 15, 28))
+
+
+def _times(record: str, local: bool) -> Times:
+    def minutes(text: str) -> int:
+        return int(text[:2]) * 60 + int(text[2:])
+
+    def utc(end: _TimeFields) -> int:
+        text = _field(record, *end.aircraft) or _field(record, *end.passengers)
+        time = minutes(_matching(r"([01]\d|2[0-3])[0-5]\d|2400", "time", text))
+        if not local:
+            return time
+        lead = _matching(r"[+-][01]\d[0-5]\d", "UTC offset", _field(record, *end.utc_offset))
+        return time - minutes(lead[1:]) * (-1 if lead[0] == "-" else 1)
+
+    departure, arrival = utc(_DEPARTURE) % DAY, utc(_ARRIVAL)
+    # No leg takes a day, so the date variation, which many systems leave blank, is not needed.
+    block = (arrival - departure) % DAY
+    if not block:
+        raise UnreadableError("the leg arrives when it departs", "Correct its times")
+    return Times(departure, departure + block)
+
+
+def _seats(configuration: str) -> int | None:
+    """The sum of the cabins in a configuration such as `C12Y150VV320`."""
+    cabins = re.match(r"(?:(?!VV|LL|PP)[A-Z]\d*)*", configuration)
+    return sum(map(int, re.findall(r"\d+", cabins[0] if cabins else ""))) or None
+
+
+def _why_left_out(record: str) -> str | None:
+    if _field(record, 73, 75) in _SURFACE_EQUIPMENT:
+        return "surface transport"
+    if _field(record, 149, 149):
+        return _OTHER_OPERATOR
+    service = _matching("[A-Z]", "service type", _field(record, 14, 14))
+    if service not in _PASSENGER_SERVICES:
+        return f"not a passenger flight (service type {service})"
+    return None

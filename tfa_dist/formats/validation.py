@@ -1,0 +1,169 @@
+"""Checks across rows and across tables. Whether the schedule can be flown is not asked here."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from datetime import timedelta
+
+import pandas as pd
+
+from tfa_dist.formats.cells.dates import MONTH_NAMES, months_text
+from tfa_dist.formats.cells.numbers import plain
+from tfa_dist.formats.clock import LONGEST_BLOCK
+from tfa_dist.formats.problems import Problems, quoted
+from tfa_dist.formats.records import Records
+from tfa_dist.formats.spelling import simplified
+from tfa_dist.units import DAYS_IN_MONTH
+
+PROBABILITY_TOLERANCE = 1e-6
+
+
+def check_instance(tables: Mapping[str, Records], problems: Problems) -> None:
+    """Check whatever could be read. A table that could not is absent from `tables`."""
+    for records in tables.values():
+        check_duplicates(records, problems)
+        _check_references(records, tables, problems)
+    if legs := tables.get("legs"):
+        check_station_spellings(legs, problems)
+        if demand := tables.get("demand"):
+            _check_demand_given(legs, demand, problems)
+        if crews := tables.get("crews"):
+            _check_bases(crews, legs, problems)
+    if demand := tables.get("demand"):
+        _check_frequencies(demand, problems)
+    if transitions := tables.get("transitions"):
+        _check_transitions(transitions, problems)
+    if availability := tables.get("availability"):
+        _check_probabilities(availability, problems)
+
+
+def check_duplicates(records: Records, problems: Problems) -> None:
+    key = records.table.key
+    if not key:
+        return
+    first_rows: dict[tuple[object, ...], int] = {}
+    for row, *values in records.sound(*key):
+        first = first_rows.setdefault(tuple(values), row)
+        if first != row:
+            given = (pair for pair in zip(key, values, strict=True) if pair[1] is not pd.NA)
+            subject = ", ".join(f"{name} {quoted(value)}" for name, value in given)
+            cause = f"{subject} is a duplicate of row {first}"
+            problems.fault(records.source, cause, "Remove or rename one of them", row, key[0])
+
+
+def check_station_spellings(legs: Records, problems: Problems) -> None:
+    """No table need list the stations, so `cdg` beside `CDG` would pass for a second airport."""
+
+    def essence(station: str) -> str:
+        return plain(station).casefold().rstrip(".")
+
+    ends = ("origin", "destination")
+    uses = Counter(station for end in ends for _, station in legs.sound(end))
+    usual = {essence(station): station for station, _ in reversed(uses.most_common())}
+    odd = {station for station in uses if usual[essence(station)] != station}
+    for end in ends:
+        for row, station in legs.sound(end):
+            if station in odd:
+                cause = f"{quoted(station)} is spelt {quoted(usual[essence(station)])} elsewhere"
+                problems.fault(legs.source, cause, "Spell each station in one way", row, end)
+
+
+def check_flight_times(flights: Records, problems: Problems) -> None:
+    for row, departure, arrival in flights.sound("departure", "arrival"):
+        if arrival <= departure:
+            cause = f"the arrival, {arrival}, is not after the departure, {departure}"
+            problems.fault(flights.source, cause, "Give both on one clock", row, "arrival")
+        elif arrival - departure > timedelta(minutes=LONGEST_BLOCK):
+            cause = f"from {departure} to {arrival}, the flight takes more than two days"
+            problems.fault(flights.source, cause, "Check the dates", row, "arrival")
+
+
+def _check_references(records: Records, tables: Mapping[str, Records], problems: Problems) -> None:
+    for column in records.table.columns:
+        target = tables.get(column.refers_to)
+        if target is None:
+            continue
+        noun = target.table.key[0]
+        known = {name for _, name in target.sound(noun)}
+        if known:
+            cause = f"is not a {noun} in {target.source}"
+            _check_known(records, column.name, records.sound(column.name), known, cause, problems)
+
+
+def _check_bases(crews: Records, legs: Records, problems: Problems) -> None:
+    if legs.is_whole("origin") and legs.is_whole("destination"):
+        stations = {*legs.columns["origin"], *legs.columns["destination"]}
+        bases = ((row, base) for row, listed in crews.sound("bases") for base in listed)
+        _check_known(
+            crews, "bases", bases, stations, f"is not a station in {legs.source}", problems
+        )
+
+
+def _check_known(
+    records: Records,
+    column: str,
+    uses: Iterable[tuple[int, str]],
+    known: set[str],
+    cause: str,
+    problems: Problems,
+) -> None:
+    def essence(name: str) -> str:
+        return simplified(name).lstrip("0")  # spreadsheets make 7 of 007
+
+    unknown = [(row, name) for row, name in uses if name not in known]
+    similar = {essence(name): name for name in sorted(known)} if unknown else {}
+    for row, name in unknown:
+        meant = similar.get(essence(name))
+        hint = f", though {quoted(meant)} is" if meant else ""
+        remedy = "Correct the name, or add it there"
+        problems.fault(records.source, f"{quoted(name)} {cause}{hint}", remedy, row, column)
+
+
+def _check_demand_given(legs: Records, demand: Records, problems: Problems) -> None:
+    given = defaultdict(set)
+    for leg, month in zip(demand.columns["leg"], demand.columns["month"], strict=True):
+        given[leg].add(month)
+    # A row whose leg or month could not be read may be the one that seems to be missing.
+    perhaps = given[None]
+    for row, leg, months in legs.sound("leg", "months"):
+        missing = set(months) - given[leg] - perhaps
+        if missing and None not in given[leg] | perhaps:
+            noun = "month" if len(missing) == 1 else "months"
+            problems.fault(
+                legs.source,
+                f"{quoted(leg)} has no demand for {noun} {months_text(missing)}",
+                f"Add rows to {demand.source}, or narrow the leg's months",
+                row,
+                "months",
+            )
+
+
+def _check_frequencies(demand: Records, problems: Problems) -> None:
+    """The daily schedule gives a leg an aircraft once a day."""
+    most = DAYS_IN_MONTH | {2: 29}  # the figures may be those of a leap year
+    for row, month, frequency in demand.sound("month", "frequency"):
+        if frequency > most[month]:
+            cause = f"{frequency:g} departures are more than one a day in {MONTH_NAMES[month - 1]}"
+            remedy = "Count one month only, and give each departure of the day its own leg"
+            problems.doubt(demand.source, cause, remedy, row, "frequency")
+
+
+def _check_transitions(transitions: Records, problems: Problems) -> None:
+    for row, leaves, joins in transitions.sound("from_family", "to_family"):
+        if leaves == joins:
+            cause = f"crews would move from {quoted(leaves)} to the same family"
+            problems.fault(transitions.source, cause, "Name another family", row, "to_family")
+
+
+def _check_probabilities(availability: Records, problems: Problems) -> None:
+    if not (availability.is_whole("family") and availability.is_whole("probability")):
+        return
+    outcomes: dict[str, dict[int, float]] = defaultdict(dict)
+    for row, family, probability in availability.sound("family", "probability"):
+        outcomes[family][row] = probability
+    for family, by_row in outcomes.items():
+        total = math.fsum(by_row.values())
+        if abs(total - 1) > PROBABILITY_TOLERANCE:
+            cause = f"the probabilities of {quoted(family)} sum to {total:.8g}"
+            remedy = "Make each family's sum to 1"
+            problems.fault(availability.source, cause, remedy, min(by_row), "probability")

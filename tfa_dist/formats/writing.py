@@ -1,0 +1,87 @@
+"""Write clean CSV that no spreadsheet runs as a formula, and that reads back unchanged."""
+
+import csv
+from collections.abc import Callable, Collection
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+from pyarrow import csv as arrow_csv
+
+from tfa_dist.data.instance import Instance
+from tfa_dist.data.schema import INSTANCE_TABLES
+from tfa_dist.errors import InputError
+from tfa_dist.formats.cells.dates import months_text
+from tfa_dist.formats.cells.times import time_text
+from tfa_dist.formats.cells.words import names_text
+from tfa_dist.formats.formulas import escape, unescape
+from tfa_dist.storage import write_atomically
+
+
+def write_instance(instance: Instance, folder: str | Path) -> None:
+    """Write a clean CSV file for each table that has rows, and remove those of the other tables.
+
+    Args:
+        instance: The airline.
+        folder: It is made if need be.
+
+    Raises:
+        OSError: The folder cannot be written.
+    """
+    frames = vars(instance) | {
+        "legs": legs_as_written(instance.legs),
+        "crews": instance.crews.assign(bases=instance.crews["bases"].map(names_text)),
+    }
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    for table in INSTANCE_TABLES:
+        path = Path(folder, f"{table.name}.csv")
+        # This removes an old stations.csv too, which would make the times local again.
+        if table.name in frames and (table.required or len(frames[table.name])):
+            write_csv(frames[table.name], path)
+        else:
+            path.unlink(missing_ok=True)
+
+
+def legs_as_written(legs: pd.DataFrame) -> pd.DataFrame:
+    return legs.assign(
+        departure=legs["departure"].map(time_text),
+        arrival=legs["arrival"].map(time_text),
+        # An empty cell would mean the whole year.
+        months=[months_text(months) or "none" for months in legs["months"]],
+    )
+
+
+def write_csv(frame: pd.DataFrame, path: str | Path) -> None:
+    """Write UTF-8, with an apostrophe before text that starts like a formula."""
+    safe = _map_text(frame, escape)
+    text = safe.to_csv(index=False, lineterminator="\n")
+    if "\r" in text:  # left unquoted, it would end the row
+        text = safe.to_csv(index=False, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
+    write_atomically(Path(path), text.encode())
+
+
+def read_csv(path: str | Path, text_columns: Collection[str]) -> pd.DataFrame:
+    """Undo `write_csv`. An empty cell is "" in a text column, and NaN among numbers."""
+    # Arrow, unlike pandas 3.0, parses every float to the nearest one.
+    parsing = arrow_csv.ParseOptions(newlines_in_values=True, ignore_empty_lines=False)
+    types = {escape(name): pa.string() for name in text_columns}
+    conversion = arrow_csv.ConvertOptions(column_types=types, null_values=[""])
+    try:
+        table = arrow_csv.read_csv(path, parse_options=parsing, convert_options=conversion)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path} cannot be read: {error}") from None
+    blank = {field.name: "float64" for field in table.schema if pa.types.is_null(field.type)}
+    return _map_text(table.to_pandas().astype(blank), unescape)
+
+
+def _map_text(frame: pd.DataFrame, change: Callable[[str], str]) -> pd.DataFrame:
+    def changed(value: object) -> object:
+        return change(value) if isinstance(value, str) else value
+
+    result = frame.rename(columns=changed)
+    for position, (_, values) in enumerate(frame.items()):
+        if values.dtype.kind in "OU":
+            cells = [changed(value) for value in values.tolist()]
+            dtype = "str" if values.dtype == "str" else object
+            result.isetitem(position, pd.Series(cells, index=frame.index, dtype=dtype))
+    return result

@@ -1,0 +1,1 @@
+"""The paper's model, as arrays and matrices. Nothing is solved here."""

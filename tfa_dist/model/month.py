@@ -1,0 +1,196 @@
+"""One month's timetable and economics as arrays, and what an assignment earns and uses."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from tfa_dist.units import Floats, Ints, Mask
+
+UNFLOWN = -1  # in an assignment, in place of a fleet; as an index it picks the column after them
+_BY_LEG = "origin", "destination", "departure", "optional", "ready", "allowed", "profit"
+
+
+class Resource(NamedTuple):
+    """Something that flying takes, and of which there is only so much: a row for each key."""
+
+    name: str
+    keys: tuple[str, ...]
+    row: Ints  # by fleet: the key that it draws on
+    use: Floats  # legs by fleets
+
+
+class Penalties(NamedTuple):
+    """What breaking a limit costs, in scaled money. They keep a month's LPs and MIPs feasible."""
+
+    aircraft: float
+    resource: float  # for as much as `hour_scale`
+    unflown: float
+
+
+@dataclass(frozen=True)
+class Cuts:
+    """Benders cuts in order of family: its crew cost (eta) is at least each cut's sum of prices."""
+
+    family: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    prices: Floats = field(default_factory=lambda: np.zeros((0, 1)))  # cuts by legs
+
+
+@dataclass(frozen=True)
+class Month:
+    """Two-dimensional arrays are legs by fleets. Money and hours are totals for the month.
+
+    A vector "by row" runs over all resources' rows in turn. The families' crew hours come first.
+    """
+
+    period: int  # minutes after which the timetable repeats
+    origin: Ints
+    destination: Ints
+    departure: Ints
+    optional: Mask
+    ready: Ints  # arrival plus turn time
+    allowed: Mask
+    profit: Floats  # r
+    aircraft: Ints  # k
+    resources: tuple[Resource, ...]
+    stations: int
+    # The solvers count money and resources in these units, in which a leg has about 1 of each.
+    money_scale: float
+    hour_scale: float
+    penalties: Penalties
+    cuts: Cuts = field(default_factory=Cuts)
+
+    @property
+    def legs(self) -> int:
+        return len(self.origin)
+
+    @property
+    def fleets(self) -> int:
+        return len(self.aircraft)
+
+    @property
+    def hours(self) -> Floats:
+        return self.resources[0].use
+
+    @property
+    def family(self) -> Ints:
+        return self.resources[0].row
+
+    @property
+    def families(self) -> int:
+        return len(self.resources[0].keys)
+
+    @cached_property
+    def rows(self) -> Ints:
+        """Resources by fleets: the row that the fleet draws on."""
+        first = np.cumsum([0, *(len(each.keys) for each in self.resources[:-1])])
+        return first[:, None] + np.array([each.row for each in self.resources])
+
+    def same_network(self, other: Self) -> bool:
+        """Whether the two differ in money, limits and cuts alone."""
+        names = *(name for name in _BY_LEG if name != "profit"), "period", "rows"
+        same = all(np.array_equal(getattr(self, name), getattr(other, name)) for name in names)
+        return same and [r.keys for r in self.resources] == [r.keys for r in other.resources]
+
+    def shares(self, assignment: Ints) -> Floats:
+        """An assignment as x, legs by fleets."""
+        return (assignment[:, None] == np.arange(self.fleets)).astype(float)
+
+    def use(self, shares: Floats) -> Floats:
+        """By row."""
+        sums = [np.bincount(r.row, (shares * r.use).sum(0), len(r.keys)) for r in self.resources]
+        return np.concatenate(sums).astype(float)
+
+    def earnings(self, shares: Floats) -> float:
+        """Profit, less what the cuts say that the crews cost."""
+        crew_cost = np.zeros(self.families)
+        np.maximum.at(crew_cost, self.cuts.family, (self._cut_costs() * shares).sum(axis=(1, 2)))
+        return float((shares * self.profit).sum() - crew_cost.sum())
+
+    def margins(self, price: Floats) -> Floats:
+        """Profit less resources at these prices (eq. 39), and a last column for not flying."""
+        paid = sum(r.use * price[rows] for r, rows in zip(self.resources, self.rows, strict=True))
+        ruin = self.profit.min(axis=1) - self.penalties.unflown * self.money_scale
+        return np.c_[self.profit - paid, np.where(self.optional, 0.0, ruin)]
+
+    def opportunity_costs(self, price: Floats) -> tuple[Floats, Floats]:
+        """Each leg's best margin, and how much less each of its options earns, in scaled money."""
+        margin = self.margins(price)
+        best = margin.max(axis=1, where=np.c_[self.allowed, self.optional], initial=-np.inf)
+        best = np.where(np.isfinite(best), best, margin[:, UNFLOWN])
+        return best, (best[:, None] - margin) / self.money_scale
+
+    def aircraft_used(self, assignment: Ints) -> Ints:
+        """By fleet: those in the air or turning as the period ends, and those on the ground."""
+        leg, places = self._places(assignment)
+        ready, place = self.ready[leg, assignment[leg]], places.ravel()
+        change = np.repeat([1, -1], len(leg))
+        order = np.lexsort((change, np.r_[self.departure[leg], ready % self.period], place))
+        waiting = np.zeros(self.fleets * self.stations, dtype=np.int64)
+        # Each place balances, so the running sum is back at zero when the next place begins.
+        np.maximum.at(waiting, place[order], np.cumsum(change[order]))
+        away = np.bincount(assignment[leg], ready // self.period, self.fleets).astype(np.int64)
+        return away + waiting.reshape(self.fleets, self.stations).sum(axis=1)
+
+    def unbalanced(self, assignment: Ints) -> Mask:
+        """By fleet: whether it leaves some station more often than it arrives."""
+        size = self.fleets * self.stations
+        leaves, arrives = (np.bincount(p, minlength=size) for p in self._places(assignment)[1])
+        return (leaves != arrives).reshape(self.fleets, self.stations).any(axis=1)
+
+    def shortfall(self, assignment: Ints) -> int:
+        """Aircraft too many, plus legs left unflown that are not optional."""
+        extra = np.maximum(self.aircraft_used(assignment) - self.aircraft, 0).sum()
+        return int(extra + (~self.optional[assignment == UNFLOWN]).sum())
+
+    def linearised(self, weights: Floats) -> Self:
+        """Without cuts, and with their weighted sum taken off the legs' profits."""
+        charge = np.tensordot(weights, self._cut_costs(), 1) if len(weights) else 0
+        return replace(self, profit=self.profit - charge, cuts=Cuts())
+
+    def part(self, legs: Mask) -> Self:
+        """Just these legs. The month must have no cuts."""
+        resources = tuple(each._replace(use=each.use[legs]) for each in self.resources)
+        return replace(self, resources=resources, **{n: getattr(self, n)[legs] for n in _BY_LEG})
+
+    def _places(self, assignment: Ints) -> tuple[Ints, Ints]:
+        """The legs that are flown, and where they leave and arrive, as fleet and station in one."""
+        leg = np.flatnonzero(assignment != UNFLOWN)
+        return leg, assignment[leg] * self.stations + np.c_[self.origin, self.destination][leg].T
+
+    def _cut_costs(self) -> Floats:
+        """Cuts by legs by fleets."""
+        applies = self.cuts.family[:, None] == self.family
+        return self.cuts.prices[:, :, None] * applies[:, None, :]
+
+
+@dataclass(frozen=True)
+class ResourceCosts:
+    """What the master charges a month for resources, by row.
+
+    A unit costs `price` (beta), and more than `limit` is illegal. A month that is to stay near a
+    `target` also pays rho / 2 for the square of its distance. Where there is no `rho`, and in MIPs,
+    which take no squares, it pays `penalty` for each unit of that distance.
+    """
+
+    price: Floats
+    limit: Floats
+    target: Floats
+    penalty: Floats
+    rho: float = 0.0
+
+    @classmethod
+    def flat(cls, price: Floats, limit: Floats) -> Self:
+        return cls(price, limit, limit, np.zeros_like(price))
+
+    def less(self, spent: Floats) -> Self:
+        """For what is left, once this much is used."""
+        limit, target = np.maximum([self.limit - spent, self.target - spent], 0)
+        return replace(self, limit=limit, target=target)
+
+    def of(self, use: Floats) -> float:
+        """With the square alone. A unit may become free, but using it is never paid for."""
+        off = np.maximum(use - np.minimum(self.target, self.limit), -self.price / (self.rho or 1))
+        paid_for = np.minimum(self.target, self.limit) + off if self.rho else use
+        return float(self.price @ paid_for + self.rho / 2 * off @ off)

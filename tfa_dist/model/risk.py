@@ -1,0 +1,38 @@
+"""Uncertain crew availability (TFACPP-CU): from a risk tolerance to a limit on hours."""
+
+import pandas as pd
+
+from tfa_dist.data.instance import Instance
+from tfa_dist.errors import InputError
+from tfa_dist.settings import Settings
+
+_TIE = 1e-9  # 0.7 + 0.1 falls short of 0.8 in floating point, and must count as reaching it
+
+
+def risk_limits(instance: Instance, settings: Settings) -> pd.Series:
+    """The yearly hours that each family with a tolerance may plan on, before transfers."""
+    described = list(dict.fromkeys(instance.availability.family))
+    if settings.risk and not described:
+        raise InputError(
+            "A risk tolerance needs an availability table, and the instance has none. "
+            "Add one with family, hours and probability."
+        )
+    for family in settings.family_risk_tolerance:
+        if family not in described:
+            raise InputError(
+                f"risk.family.{family}: the availability table has no such family. "
+                f"It has: {', '.join(described)}."
+            )
+    limits = {}
+    for family, outcomes in instance.availability.groupby("family", sort=False):
+        tolerance = settings.family_risk_tolerance.get(family, settings.risk_tolerance)
+        if tolerance is not None:
+            limits[family] = _quantile(outcomes, tolerance)
+    return pd.Series(limits, dtype=float)
+
+
+def _quantile(outcomes: pd.DataFrame, tolerance: float) -> float:
+    """The paper's rho(q0): the least outcome whose cumulative probability reaches the tolerance."""
+    ordered = outcomes[outcomes.probability > 0].sort_values("hours")
+    short = int((ordered.probability.cumsum() < tolerance - _TIE).sum())
+    return float(ordered.hours.iloc[min(short, len(ordered) - 1)])

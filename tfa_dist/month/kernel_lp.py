@@ -1,0 +1,109 @@
+"""The month's LP as the kernel holds it, and the loop that runs the kernel to a tolerance."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from tfa_dist.compiling import bind
+from tfa_dist.model.month import Month, ResourceCosts
+from tfa_dist.model.network import Network
+from tfa_dist.month.kernel import arrays
+from tfa_dist.month.parameters import KERNEL
+from tfa_dist.month.relaxation import Duals, Relaxation
+from tfa_dist.month.workspace import ENDLESS, build_workspace
+from tfa_dist.units import Floats
+
+_KERNEL = "tfa_dist.month.kernel"
+
+
+class KernelLp:
+    """Keeps the month's arrays and its latest solution, from which the next solve starts."""
+
+    def __init__(self, month: Month, network: Network) -> None:
+        self.month, self.network = month, network
+        rows = sum(len(resource.keys) for resource in month.resources)
+        self._best, cost = month.opportunity_costs(np.zeros(rows))
+        self.work = build_workspace(month, network, cost)
+        self.work.control[[arrays.PRIMAL_WEIGHT, arrays.REACH]] = KERNEL.first_weight, ENDLESS
+        self.resource_rows = slice(month.fleets, month.fleets + rows)
+        self.contract = bind(f"{_KERNEL}.active_set", "contract", self.work)
+        self.expand = bind(f"{_KERNEL}.active_set", "expand", self.work)
+        self._epoch = bind(f"{_KERNEL}.pdhg", "epoch", self.work)
+        self.iterations = 0
+
+    def solve(self, costs: ResourceCosts, tolerance: float, most: int) -> Relaxation:
+        """Iterate until the residual per leg is within `tolerance`, or `most` times."""
+        self.charge(costs)
+        residual, done = np.inf, 0
+        while residual > tolerance and done < most:
+            count = max(KERNEL.epoch, int(KERNEL.growth * done))
+            self.contract()
+            self.iterate(count)
+            self.expand()
+            residual, done = self.adapt(), done + count
+        return self._relaxation(costs, residual)
+
+    def charge(self, costs: ResourceCosts) -> None:
+        month, work, rows = self.month, self.work, self.resource_rows
+        charges, unit = work.charges, month.hour_scale / month.money_scale
+        charges.price[rows] = costs.price * unit
+        charges.rho[rows] = costs.rho * unit * month.hour_scale
+        charges.above[rows] = 0 if costs.rho else costs.penalty * unit
+        charges.target[rows] = np.minimum(costs.target, costs.limit) / month.hour_scale
+        charges.limit[rows] = costs.limit / month.hour_scale
+
+    def iterate(self, count: int) -> None:
+        """One epoch on the active part, between `contract` and `expand`."""
+        self.work.control[arrays.ITERATIONS] = count
+        self.iterations += count
+        self._epoch()
+
+    def adapt(self) -> float:
+        """Fit the primal weight and the reach to the last epoch. Returns its residual per leg."""
+        control, legs = self.work.control, max(self.month.legs, 1)
+        _, weight, reach, primal, dual, move = control.tolist()
+        primal, dual = (primal / legs) ** 0.5, (dual / legs) ** 0.5 / KERNEL.balance
+        imbalance = min(max((primal + 1e-9) / (dual + 1e-9), 0.25), 4)
+        control[arrays.PRIMAL_WEIGHT] = min(max(weight * imbalance**KERNEL.smoothing, 1e-3), 100)
+        reach = max(KERNEL.reach * move / legs, min(reach, 2) / 2)
+        control[arrays.REACH] = max(reach, KERNEL.least_reach)
+        return max(primal, dual)
+
+    def start_from(self, other: "KernelLp") -> None:
+        """Take over the solution of a month with the same network. New cuts start at no weight."""
+        for own, theirs in zip(self._solution(), other._solution(), strict=True):
+            shared = min(len(own), len(theirs))
+            own[:shared] = theirs[:shared]
+        self.work.control[arrays.PRIMAL_WEIGHT] = KERNEL.first_weight
+
+    @contextmanager
+    def trial(self) -> Iterator[None]:
+        """Whatever the block does to costs and solution is undone after it."""
+        live = [*self._solution(), self.work.whole.graph.cost, self.work.whole.unflown]
+        saved = [each.copy() for each in live]
+        try:
+            yield
+        finally:
+            for own, before in zip(live, saved, strict=True):
+                own[:] = before
+
+    def _solution(self) -> list[arrays.Singles]:
+        work, whole = self.work, self.work.whole
+        prices = work.leg_price.value, work.row_price.value
+        return [whole.flown, whole.ground, whole.potential, *prices, work.control]
+
+    def _relaxation(self, costs: ResourceCosts, residual: float) -> Relaxation:
+        month, network, whole = self.month, self.network, self.work.whole
+        prices: Floats = self.work.row_price.value[:-1].astype(float)
+        aircraft, resource, cuts = np.split(prices, [month.fleets, self.resource_rows.stop])
+        clock = aircraft[network.place // month.stations] * network.time
+        duals = Duals(
+            leg=self._best - self.work.leg_price.value.astype(float) * month.money_scale,
+            node=(whole.potential - clock) * month.money_scale,
+            aircraft=aircraft * month.money_scale,
+            resource=resource * month.money_scale / month.hour_scale,
+            cut=cuts,
+        )
+        flows = np.r_[whole.flown, whole.ground[network.tail[len(network.leg) :]]].astype(float)
+        return Relaxation(month, network, costs, flows, duals, residual)

@@ -1,0 +1,121 @@
+"""A search's state on disk: its structure in JSON, and its arrays in Parquet.
+
+The field names of `State`, and of all that it holds, are part of this format. Renaming one takes
+a new format version and a step in `migrate`.
+"""
+
+import hashlib
+import io
+import json
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, get_origin
+
+import cattrs
+import numpy as np
+import pyarrow as pa
+from pyarrow import parquet
+
+from tfa_dist.errors import InputError
+from tfa_dist.settings import Settings
+from tfa_dist.storage import read_versioned, write_atomically
+from tfa_dist.store.migrations import migrate
+from tfa_dist.year.state import State
+
+FORMAT_VERSION = 2
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    settings: Settings
+    state: State
+
+
+def has_checkpoint(run: Path) -> bool:
+    return _index(run).is_file()
+
+
+def discard_checkpoint(run: Path) -> None:
+    """Leaves an empty folder for the next one, which also marks `run` as a run's."""
+    _index(run).parent.mkdir(exist_ok=True)
+    _index(run).unlink(missing_ok=True)
+
+
+def write_checkpoint(run: Path, checkpoint: Checkpoint) -> None:
+    """The run's `instance/` must be written first: the checkpoint is tied to those bytes."""
+    arrays: list[np.ndarray] = []
+
+    def set_aside(array: np.ndarray) -> dict[str, Any]:
+        arrays.append(array.ravel())
+        return {"array": len(arrays) - 1, "shape": array.shape, "dtype": array.dtype.name}
+
+    converter = _converter(set_aside, None)
+    document = converter.unstructure(checkpoint)
+    offsets = np.cumsum([0, *map(len, arrays)])
+    values = pa.LargeListArray.from_arrays(offsets, np.concatenate([np.zeros(0), *arrays]))
+    buffer = io.BytesIO()
+    parquet.write_table(pa.table({"values": values}), buffer)
+
+    # The arrays go under a new name, and count only once the index names them.
+    folder, name = _index(run).parent, f"arrays-{_digest(buffer.getvalue())[:16]}.parquet"
+    folder.mkdir(exist_ok=True)
+    write_atomically(folder / name, buffer.getvalue())
+    head = {"format_version": FORMAT_VERSION, "instance": _instance_digest(run), "arrays": name}
+    write_atomically(_index(run), json.dumps(head | document, allow_nan=False).encode())
+    for old in folder.glob("arrays-*"):
+        if old.name != name:
+            old.unlink()
+
+
+def read_checkpoint(run: Path) -> Checkpoint:
+    document = read_versioned(_index(run), FORMAT_VERSION)
+    if document.get("instance") != _instance_digest(run):
+        raise InputError(
+            f"The checkpoint in {run} is from other data than {run / 'instance'} now holds. "
+            "Put those tables back as they were, or start a new run."
+        )
+    try:
+        values = parquet.read_table(_index(run).with_name(document["arrays"]))["values"]
+
+        def fetch(entry: dict[str, Any], _: type) -> np.ndarray:
+            flat = values[entry["array"]].values.to_numpy()
+            return flat.astype(entry["dtype"]).reshape(entry["shape"])
+
+        return _converter(None, fetch).structure(migrate(document), Checkpoint)
+    except (OSError, ValueError, KeyError, cattrs.BaseValidationError) as error:
+        raise InputError(
+            f"The checkpoint in {run} is damaged ({error}). Start a new run."
+        ) from None
+
+
+def _converter(
+    store: Callable[[np.ndarray], Any] | None, fetch: Callable[[Any, type], np.ndarray] | None
+) -> cattrs.Converter:
+    def is_array(hint: Any) -> bool:
+        origin = get_origin(hint)
+        return np.ndarray in (hint, origin, get_origin(getattr(origin, "__value__", None)))
+
+    converter = cattrs.Converter()
+    if store:
+        converter.register_unstructure_hook_func(is_array, store)
+    if fetch:
+        converter.register_structure_hook_func(is_array, fetch)
+    # JSON has no infinity, and numpy's scalars are no JSON.
+    converter.register_unstructure_hook(float, lambda x: float(x) if math.isfinite(x) else str(x))
+    converter.register_unstructure_hook(int, lambda x: int(x))
+    converter.register_unstructure_hook(bool, lambda x: bool(x))
+    return converter
+
+
+def _index(run: Path) -> Path:
+    return run / "checkpoint" / "state.json"
+
+
+def _instance_digest(run: Path) -> str:
+    return _digest(b"".join(p.read_bytes() for p in sorted((run / "instance").glob("*.csv"))))
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()

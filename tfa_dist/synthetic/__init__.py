@@ -1,0 +1,1 @@
+"""Made-up airlines, for trying the product and for its tests."""

@@ -1,0 +1,37 @@
+"""Figures and lists in words, for messages, the terminal and the report alike."""
+
+import calendar
+import math
+from collections.abc import Sequence
+
+UNMEASURABLE = "none that can be measured"
+
+
+def money(amount: float | None) -> str:
+    if amount is None or not math.isfinite(amount):
+        return "none yet"
+    return f"{amount:,.0f}" if abs(amount) >= 1000 else f"{amount + 0:.2f}"
+
+
+def estimate(amount: float, error: float) -> str:
+    """An amount of money, to the digits that its error leaves standing."""
+    if 0 < amount <= error:
+        return UNMEASURABLE
+    return money(round(amount, -math.ceil(math.log10(error) - 0.5)) if error >= 1 else amount)
+
+
+def percent(part: float | None) -> str:
+    return "none yet" if part is None or not math.isfinite(part) else f"{part:.3%}"
+
+
+def name_months(months: Sequence[int]) -> str:
+    """They count from 0."""
+    if len(months) == 12:
+        return "every month"
+    return listing([calendar.month_name[month + 1] for month in months], most=12)
+
+
+def listing(names: Sequence[str], most: int = 6) -> str:
+    if len(names) > most:
+        return f"{', '.join(names[:most])} and {len(names) - most} more"
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

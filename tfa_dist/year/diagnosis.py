@@ -1,0 +1,136 @@
+"""Quick proofs that a timetable cannot be flown, each with its cause and a remedy."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from tfa_dist.model.limits import UNLIMITED
+from tfa_dist.model.month import Month
+from tfa_dist.model.year import Year
+from tfa_dist.month.shortage import Shortage, find_shortage
+from tfa_dist.units import MONTHS, Floats, Mask
+from tfa_dist.wording import listing, name_months
+from tfa_dist.year.infeasibility import (
+    DROP_LEGS,
+    by_months,
+    describe_shortages,
+    infeasible,
+    more_crews,
+)
+
+
+def diagnose(year: Year, *, thorough: bool = False) -> None:
+    """Raise InfeasibleError if counting proves it. `thorough` also solves each timetable's LP."""
+    findings = by_months(
+        (m, finding)
+        for m in range(len(MONTHS))
+        for finding in (*_out_of_reach(year, m), *_unbalanced(year, m))
+    )
+    if not findings:
+        findings += describe_shortages(year, _missing_aircraft(year, thorough))
+    findings += _missing_hours(year)
+    if findings:
+        raise infeasible(findings)
+
+
+def _out_of_reach(year: Year, m: int) -> Iterator[str]:
+    month = year.months[m]
+    for leg in np.flatnonzero(~month.optional & ~month.allowed.any(axis=1)):
+        block = year.pairing_data[m].arrival[leg] - month.departure[leg]
+        yield (
+            f"no type can fly leg {year.legs[m][leg]} ({block} minutes). Check its times, "
+            f"fleets.max_block_minutes and leg_fleets.allowed, or {DROP_LEGS}."
+        )
+
+
+def _unbalanced(year: Year, m: int) -> Iterator[str]:
+    month = year.months[m]
+    (leaving, must_leave), (arriving, must_arrive) = (
+        [
+            np.bincount(ends[legs], minlength=month.stations)
+            for legs in (slice(None), ~month.optional)
+        ]
+        for ends in (month.origin, month.destination)
+    )
+    short, over = np.flatnonzero(must_leave > arriving), np.flatnonzero(must_arrive > leaving)
+    counts = [
+        f"station {year.stations[s]} has more departures than arrivals "
+        f"({must_leave[s]} against {arriving[s]} a day)"
+        for s in short
+    ] + [
+        f"station {year.stations[s]} has more arrivals than departures "
+        f"({must_arrive[s]} against {leaving[s]} a day)"
+        for s in over
+    ]
+    if counts:
+        missing = "the missing legs"
+        if len(short) == len(over) == 1:
+            missing = f"a leg from {year.stations[over[0]]} to {year.stations[short[0]]}"
+        yield f"{listing(counts, most=10)}. Add {missing}, or {DROP_LEGS}."
+
+
+def _missing_aircraft(year: Year, thorough: bool) -> dict[int, Shortage]:
+    found: dict[tuple[object, ...], Shortage | None] = {}
+    shortages = {}
+    for m, month in enumerate(year.months):
+        timetable = year.legs[m], month.allowed.tobytes()
+        if timetable not in found:
+            suspect = month.legs and (thorough or _least_aircraft(month) > month.aircraft.sum())
+            endless = np.full(len(year.limits.units), UNLIMITED)
+            found[timetable] = find_shortage(month, endless) if suspect else None
+        if shortage := found[timetable]:
+            shortages[m] = shortage
+    return shortages
+
+
+def _least_aircraft(month: Month) -> int:
+    """What the timetable needs if one pool of aircraft, with the shortest turns, flies it all."""
+    ready = month.ready.min(axis=1, where=month.allowed, initial=month.ready.max())
+    if month.optional.any():  # the other legs need not balance, so count just those in the air
+        change = np.zeros(month.period, dtype=np.int64)
+        np.add.at(change, month.departure[~month.optional], 1)
+        np.add.at(change, ready[~month.optional] % month.period, -1)
+        return int((ready[~month.optional] // month.period).sum() + change.cumsum().max())
+    pool = replace(month, ready=ready[:, None], aircraft=month.aircraft[:1])
+    return int(pool.aircraft_used(np.zeros(month.legs, dtype=np.int64))[0])
+
+
+def _missing_hours(year: Year) -> list[str]:
+    """For each group of families, compare its hours with the legs that no other family can fly."""
+    limits, families = year.limits, np.arange(len(year.families))
+    able = [month.allowed @ (month.family[:, None] == families) for month in year.months]
+    groups = np.unique(np.vstack([*able, np.ones(len(families), dtype=bool)]), axis=0)
+    findings = []
+    for group in sorted(groups[groups.any(axis=1)], key=lambda group: -group.sum()):
+        needed = np.array([_hours_of(m, a, group) for m, a in zip(year.months, able, strict=True)])
+        crews = limits.most_units[: len(group)][group]
+        for span, per_crew in ((12, limits.yearly), (3, limits.three_month), (1, limits.monthly)):
+            if np.isinf(per_crew[: len(group)][group]).any():
+                continue
+            windows = np.convolve(needed, np.ones(span), "valid")
+            first, held = int(windows.argmax()), float(crews @ per_crew[: len(group)][group])
+            if windows[first] > held + 1e-6:
+                period = "the year" if span == 12 else name_months(range(first, first + span))
+                short = _short_of_hours(year, group, period, windows[first], held, per_crew)
+                findings.append(short)
+                break
+    return findings
+
+
+def _hours_of(month: Month, able: Mask, group: Mask) -> float:
+    theirs = ~month.optional & able.any(axis=1) & ~able[:, ~group].any(axis=1)
+    return float(month.hours.min(axis=1, where=month.allowed, initial=np.inf)[theirs].sum())
+
+
+def _short_of_hours(
+    year: Year, group: Mask, period: str, needed: float, held: float, per_crew: Floats
+) -> str:
+    members = np.flatnonzero(group)
+    largest = int(members[year.limits.units[members].argmax()])
+    names = listing([year.families[family] for family in members], most=10)
+    return (
+        f"In {period}, the crews of {names} are at least {needed - held:,.1f} flight hours short: "
+        f"legs that only they can fly take {needed:,.1f} hours, and they may fly {held:,.1f}. "
+        f"{more_crews(year, largest, needed - held, per_crew)}"
+    )

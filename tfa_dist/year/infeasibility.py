@@ -1,0 +1,122 @@
+"""Why there is no plan, in the airline's words."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from tfa_dist.errors import InfeasibleError, NoPlanError
+from tfa_dist.model.year import Year
+from tfa_dist.month.shortage import Shortage
+from tfa_dist.units import Floats
+from tfa_dist.wording import listing, name_months
+
+_MOST_FINDINGS = 20
+_SPANS = {1: "monthly", 3: "three-month", 12: "yearly"}
+DROP_LEGS = "let legs go unflown with solve.cover=optional"
+
+
+def infeasible(findings: Sequence[str]) -> InfeasibleError:
+    lines = [f"  - {finding}" for finding in findings[:_MOST_FINDINGS]]
+    if len(findings) > _MOST_FINDINGS:
+        lines.append(f"  ... and {len(findings) - _MOST_FINDINGS} more.")
+    return InfeasibleError("\n".join(["Proved infeasible: no plan can exist.", *lines]))
+
+
+def no_plan(reason: str) -> NoPlanError:
+    return NoPlanError(
+        f"No plan found yet: {reason}. This is not a proof that none exists. "
+        f"Try another seed or solve.roundings=4, loosen a limit, or {DROP_LEGS}."
+    )
+
+
+def by_months(findings: Iterable[tuple[int, str]]) -> list[str]:
+    """One sentence for each finding, naming all the months (from 0) in which it holds."""
+    months = defaultdict(list)
+    for month, finding in findings:
+        months[finding].append(month)
+    return [f"In {name_months(found)}, {finding}" for finding, found in months.items()]
+
+
+def months_infeasible(year: Year, shortages: Mapping[int, Shortage]) -> InfeasibleError:
+    return infeasible(describe_shortages(year, shortages))
+
+
+def describe_shortages(year: Year, shortages: Mapping[int, Shortage]) -> list[str]:
+    return by_months((m, _describe(year, m, shortage)) for m, shortage in shortages.items())
+
+
+def year_infeasible(year: Year, hours: float, link_weights: Floats) -> InfeasibleError:
+    links = [year.limits.links[k] for k in np.flatnonzero(link_weights > 0.01)]
+    families = sorted({link.row for link in links})
+    kinds = listing([_SPANS[span] for span in sorted({len(link.months) for link in links})])
+    if max(families) >= len(year.families):
+        return infeasible([f"Over the year, {_limits_broken(year, families)}"])
+    names = listing([year.families[family] for family in families])
+    return infeasible(
+        [
+            f"Under the {kinds} limits, the crews of {names} "
+            f"are at least {_at_least(hours)} flight hours short. "
+            f"{more_crews(year, families[0], hours, year.limits.yearly)}"
+        ]
+    )
+
+
+def _limits_broken(year: Year, rows: Iterable[int]) -> str:
+    names = listing([" of ".join(year.row_names[row]) for row in rows])
+    return f"the limits on {names} cannot all be kept. Raise them, or {DROP_LEGS}."
+
+
+def more_crews(year: Year, family: int, hours: float, per_crew: Floats) -> str:
+    """The remedy for missing hours."""
+    count = year.limits.units[family] + math.ceil(hours / max(per_crew[family], 1))
+    return (
+        f"Add crews (to begin with, +crew.count.{year.families[family]}={count:.0f}), "
+        f"raise their limits, or {DROP_LEGS}."
+    )
+
+
+def _describe(year: Year, month: int, shortage: Shortage) -> str:
+    if len(shortage.stranded):
+        legs = listing([year.legs[month][leg] for leg in shortage.stranded])
+        return (
+            f"no type that may fly {legs} can also fly a way back. "
+            f"Check max_block_minutes and leg_fleets.allowed, or {DROP_LEGS}."
+        )
+    aircraft, hours = shortage.aircraft, shortage.use
+    if hours[len(year.families) :].sum() > 1e-3:
+        return _limits_broken(year, np.flatnonzero(hours > 1e-3))
+    lacks_hours = hours.sum() > 0.01 * year.hour_scale or aircraft.sum() < 1e-6
+    parts = []
+    if aircraft.sum() > 0.01 or not lacks_hours:
+        needed = math.ceil((aircraft.sum() if lacks_hours else shortage.least_aircraft) - 1e-4)
+        added = _whole(aircraft, max(needed, math.ceil(aircraft.sum() - 0.05)))
+        overrides = " ".join(
+            f"+fleet.count.{year.fleets[f]}={year.months[month].aircraft[f] + added[f]:.0f}"
+            for f in np.flatnonzero(added)
+        )
+        parts.append(
+            f"{'about' if lacks_hours else 'at least'} {needed} aircraft "
+            f"{'is' if needed == 1 else 'are'} missing. "
+            f"Add aircraft (for instance {overrides}), or {DROP_LEGS}."
+        )
+    if lacks_hours:
+        worst = int(hours.argmax())
+        families = listing([year.families[b] for b in np.flatnonzero(hours >= hours[worst] / 20)])
+        parts.append(
+            f"the crews of {families} are about {_at_least(hours.sum())} flight hours short of "
+            f"their monthly limit. {more_crews(year, worst, hours[worst], year.limits.monthly)}"
+        )
+    return " Also, ".join(parts)
+
+
+def _whole(amounts: Floats, total: int) -> Floats:
+    """Round to whole numbers with this sum, by largest remainder."""
+    whole = np.floor(amounts)
+    whole[np.argsort(whole - amounts, kind="stable")[: max(total - int(whole.sum()), 0)]] += 1
+    return whole
+
+
+def _at_least(hours: float) -> str:
+    return f"{math.floor(hours + 1e-3):,}" if hours >= 1 else f"{hours:.2g}"
