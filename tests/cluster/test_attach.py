@@ -72,7 +72,7 @@ def test_a_failure_that_repeats_ends_with_its_cause_and_cpus_are_released():
         from ray.experimental.internal_kv import _internal_kv_get
         from tests.airlines import shuttle
         from tfa_dist import Cluster, ClusterError, Settings
-        from tfa_dist.cluster.months import RayTeam
+        from tfa_dist.cluster.months import RayWorkers
         from tfa_dist.cluster.session import ray_session
         from tfa_dist.model.building import build_year
         from tfa_dist.year.workers import Call
@@ -82,7 +82,7 @@ def test_a_failure_that_repeats_ends_with_its_cause_and_cpus_are_released():
 
         with ray_session(Cluster(mode="attach", address=sys.argv[1], cpus=12, wait=1)):
             print("asked for", asked())
-            team = RayTeam(None, 60)
+            team = RayWorkers(None, 60)
             team.load(build_year(shuttle(), Settings()).months[:2])
             for call in Call(1, lambda solver: 1 / 0), Call(0, lambda: os._exit(1), anywhere=True):
                 try:

@@ -5,12 +5,17 @@ import pytest
 
 from tests.airlines import regional, shuttle, solve_here
 from tests.store.test_mps import optimum_of
-from tfa_dist import InfeasibleError, Settings
+from tests.store.test_runs import STORED
+from tfa_dist import InfeasibleError, Settings, read_plan
+from tfa_dist.api.run import Run
 from tfa_dist.model import blocks
 from tfa_dist.model.building import build_year
 from tfa_dist.model.limits import Limits
 from tfa_dist.model.month import Resource
+from tfa_dist.store.checkpoints import read_checkpoint
 from tfa_dist.store.mps import write_mps
+from tfa_dist.year.search import Driver
+from tfa_dist.year.workers import SerialWorkers
 
 
 @pytest.fixture
@@ -57,3 +62,11 @@ def test_the_kernel_and_the_master_agree_with_the_exported_year(cap_types, tmp_p
     hours = np.concatenate([month.hours[:, 1] for month in year.months]) * on_s2
     assert 7500 < hours.sum() <= 8000
     assert np.bincount(plan.assignment.month, hours).max() <= 800
+
+
+def test_a_resource_that_is_not_limited_leaves_stored_checkpoints_valid(cap_types):
+    cap_types()
+    stored, checkpoint = read_plan(STORED / "version-1"), read_checkpoint(STORED / "version-1")
+    run = Run(stored.instance, checkpoint.settings, checkpoint.state)
+    run.search(Driver(SerialWorkers()), lambda _: None)
+    assert run.plan().profit == pytest.approx(stored.profit)

@@ -103,6 +103,12 @@ def test_polishing_offers_only_plans_that_balance_and_the_first_is_no_worse(seed
         assert departures == sorted(zip(each.assignment, month.destination, strict=True))
 
 
+def test_a_station_that_only_other_months_serve_is_a_new_network():
+    month, costs = january(regional())
+    solver = MonthSolver(replace(month, stations=month.stations + 3)).reload(month)
+    assert solver.price(costs, 0).bound == MonthSolver(month).price(costs, 0).bound
+
+
 def test_polishing_finds_the_better_fleet():
     month, costs = january(shuttle())
     polished = MonthSolver(month).polish(np.array([1, 1]), costs, np.zeros(2), 1, (0,))

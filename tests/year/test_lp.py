@@ -116,6 +116,23 @@ def test_values_lie_between_the_one_sided_differences(solver, tolerance, request
             assert gained - slack <= value <= lost + slack, name
 
 
+@pytest.mark.usefixtures("large_months")
+@pytest.mark.parametrize(("seed", "optional"), [(2, 0), (11, 0.4)])
+def test_admm_reaches_the_optimum_of_a_coarse_lp(seed, optional):
+    """Each month has few vertices, so ADMM stalls, or settles on prices that are too high."""
+    instance = tiny(seed, tours=3, optional=optional)
+    plan, expected = solve_here(instance, integer=False), YearLp(instance).value()
+    assert plan.summary["lp_profit"] == pytest.approx(expected, rel=5e-5)
+    assert plan.gap <= Settings().gap
+
+
+@pytest.mark.usefixtures("large_months")
+def test_equal_allocation_that_is_barely_infeasible_is_not_given_a_gain():
+    instance = what_if(regional(), yearly_hours=865)
+    assert YearLp(instance).value(monthly_hours=865 / 12) is None
+    assert solve_here(instance, integer=False).summary["equal_allocation"]["status"] == "infeasible"
+
+
 def test_a_binding_monthly_limit_adds_to_a_crews_value():
     # Big earns 3,000 an hour more than Small, and its crew may fly 15 of a month's 20 hours.
     plan = solve_here(shuttle(crews={"monthly_hours": [15, 100]}), integer=False)

@@ -51,9 +51,8 @@ def pair_flights(
     rows = steps(solution, list(flights.leg), list(stations))
     pairings = pd.DataFrame(rows, columns=STEP_COLUMNS)
 
-    found = check_pairings(
-        pairings, timetable, set(flights.leg), bases, rules, cost_per_hour, daily=False
-    )
+    legs = set(flights.leg)
+    found = check_pairings(pairings, timetable, legs, bases, rules, cost_per_hour, daily=False)
     if found.faults or not np.isclose(found.cost, solution.cost):
         raise NoPlanError(f"The pairings failed tfa_dist's own check. {' '.join(found.faults[:5])}")
     if found.uncovered and _hotels_may_outprice(rules, cost_per_hour):

@@ -70,9 +70,8 @@ def _import_ssim(request: Request) -> None:
 
 def _crew_costs(request: Request) -> None:
     path = _input(request, "a table of past pairings")
-    instance, priced = with_historical_costs(
-        request.instance(), read_pairings(path), request.settings().pairing_rules, path
-    )
+    given, rules = request.instance(), request.settings().pairing_rules
+    instance, priced = with_historical_costs(given, read_pairings(path), rules, path)
     print(f"Priced {priced:,} legs from their past pairings.")
     _write_tables(instance, request.folder)
 

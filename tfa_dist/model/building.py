@@ -24,10 +24,8 @@ _LEAST_PENALTY = 200.0
 def build_year(instance: Instance, settings: Settings) -> Year:
     stations = station_names(instance)
     timetables = [legs_in(instance, month) for month in MONTHS]
-    months, pairing_data, limits = zip(
-        *(_month(instance, m, legs, stations) for m, legs in zip(MONTHS, timetables, strict=True)),
-        strict=True,
-    )
+    built = (_month(instance, m, legs, stations) for m, legs in enumerate(timetables, start=1))
+    months, pairing_data, limits = zip(*built, strict=True)
     return Year(
         months=months,
         limits=_as_asked(limits[0], instance, settings),
@@ -84,7 +82,9 @@ def _month(
     optional = legs.optional.to_numpy(bool)
     money_scale, penalty = _scales(profit, allowed, optional)
     hours = frequency * minutes / 60
-    resources, limits = zip(*(block(instance, hours) for block in blocks.RESOURCES), strict=True)
+    # A resource without limits gets no rows, so checkpoints from before it existed still fit.
+    crews, *others = (block(instance, hours) for block in blocks.RESOURCES)
+    resources, limits = zip(crews, *(each for each in others if each[1].any()), strict=True)
 
     model = Month(
         period=DAY,
@@ -156,9 +156,7 @@ def _transfers(instance: Instance) -> Transfers:
 
 
 def _busiest(months: Iterable[Month], family: int) -> Ints:
-    by_month = (
-        (m.origin, m.destination, m.allowed[:, m.family == family].any(axis=1)) for m in months
-    )
+    by_month = ((m.origin, m.destination, m.allowed @ (m.family == family)) for m in months)
     return default_bases(*map(np.concatenate, zip(*by_month, strict=True)))
 
 

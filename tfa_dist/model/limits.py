@@ -54,6 +54,9 @@ class Limits:
     def joined(cls, parts: Sequence[Self]) -> Self:
         return cls(*np.hstack([(p.units, p.monthly, p.three_month, p.yearly) for p in parts]))
 
+    def any(self) -> bool:
+        return bool(self.links) or self.monthly.min() < UNLIMITED
+
     @cached_property
     def links(self) -> list[Link]:
         """The yearly limits come first (eq. 36), in order of row."""

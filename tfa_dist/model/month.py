@@ -89,7 +89,7 @@ class Month:
 
     def same_network(self, other: Self) -> bool:
         """Whether the two differ in money, limits and cuts alone."""
-        names = *(name for name in _BY_LEG if name != "profit"), "period", "rows"
+        names = *(name for name in _BY_LEG if name != "profit"), "period", "stations", "rows"
         same = all(np.array_equal(getattr(self, name), getattr(other, name)) for name in names)
         return same and [r.keys for r in self.resources] == [r.keys for r in other.resources]
 

@@ -9,7 +9,7 @@ class MonthLpParameters:
     iterations: int = 12_000  # four cold starts' worth; a need for more hints at infeasibility
     guiding_residual: float = 3e-3  # enough for an LP that only guides a rounding
     proving_residual: float = 1e-4  # near the least that single precision reaches
-    suspect: float = 0.5  # a broken limit, in aircraft or legs, that no residual explains
+    suspect: float = 0.5  # a broken limit, in aircraft or legs, that is looked into regardless
 
 
 @dataclass(frozen=True)

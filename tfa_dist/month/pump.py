@@ -1,4 +1,4 @@
-"""A feasibility pump on the kernel: the LP is paid ever more for keeping to the fleets that it prefers.
+"""A feasibility pump on the kernel: the LP is paid ever more for keeping to the fleets it prefers.
 
 Each split leg gets a bonus for the fleets that have most of it, and its bonus grows for as long as
 it stays split. Nothing is ever fixed, so the LP stays feasible and can undo an early choice.

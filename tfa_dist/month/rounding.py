@@ -86,7 +86,7 @@ class Rounder:
                 unsettled = split.any(axis=0) | month.unbalanced(rounded)
                 free = (rounded == UNFLOWN) | unsettled[rounded]
                 offered = unsettled & (self._near | split)
-                most = np.interp(spent, (0, 1), ROUNDING.finish_options)
+                most = int(np.interp(spent, (0, 1), ROUNDING.finish_options))
                 if unsettled.tobytes() in tried or not 0 < offered[free].sum() < most:
                     continue
                 tried.add(unsettled.tobytes())

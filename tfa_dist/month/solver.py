@@ -114,7 +114,10 @@ class MonthSolver:
         self, lp: MonthLp, costs: ResourceCosts, tolerance: float
     ) -> PricedMonth | Shortage:
         found = lp.solve(costs, tolerance, MONTH_LP.iterations // 3)
-        suspect = found.violation > (MONTH_LP.suspect if found.residual else 1e-6)
+        # A solve that is stuck on one broken limit has little else in its residual.
+        explained = found.residual * self._month.legs**0.5
+        explained = explained * (2 if found.residual <= tolerance else 0.95) + 1e-6
+        suspect = found.violation > min(explained, MONTH_LP.suspect)
         return (suspect and find_shortage(self._month, costs.limit)) or PricedMonth.of(found)
 
     def _legal(self, plans: list[Ints], costs: ResourceCosts) -> list[MonthPlan]:

@@ -48,13 +48,12 @@ def with_pairings(plan: Results, year: Year, paired: PairedYear) -> Results:
     table = pd.DataFrame(costs, columns=["month", "family", "pairings", "pay_hours", *money])
 
     total = {name: float(table[name].sum()) for name in ("pay_hours", *money)}
+    bases = zip(year.families, year.bases, strict=True)
     summary = total | {
         "gap_to_lp": cost_gap(total["cost"], total["lower_bound"]),
         "uncovered_legs": len(uncovered),
         "profit": paired.profit,
-        "bases": {
-            f: [year.stations[s] for s in b] for f, b in zip(year.families, year.bases, strict=True)
-        },
+        "bases": {f: [year.stations[s] for s in b] for f, b in bases},
     }
     if np.isfinite(paired.bound):
         tied = 0 < paired.profit - paired.bound <= 1e-7 * abs(paired.profit)

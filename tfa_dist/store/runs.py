@@ -14,10 +14,8 @@ from tfa_dist.report.run import render_report
 from tfa_dist.storage import read_versioned, write_atomically
 
 TABLE_FORMATS = ("csv", "parquet")
-_TEXT = (
-    *("leg", "fleet", "family", "from_family", "to_family", "base"),
-    *("phase", "node", "quadrant", "advice", "retrain_to"),
-)
+_NAMES = "leg", "fleet", "family", "from_family", "to_family", "base", "node", "retrain_to"
+_TEXT = *_NAMES, "phase", "quadrant", "advice"
 
 
 class Plan(Results):

@@ -30,7 +30,10 @@ def iterate_admm(year: Year, workers: Workers, lp: LpState, gap: float) -> Itera
             lp_state.phase_one(year, workers, lp.columns)
         tolerance = max(ADMM.residuals[0] * ADMM.tightening**lp.rounds, ADMM.residuals[1])
         lp = _step(year, workers, lp, tolerance)
-        settled = lp.master.feasible and lp.prices_settled(year, gap)
+        # Prices that hardly move are not right while they are paid for hours that go unused.
+        slack = year.limits.slack(np.array([m.use for m in lp.priced]), lp.master.transfers)
+        wasted = lp.link_prices @ np.abs(slack) > ADMM.waste * gap * abs(lp.master.profit)
+        settled = lp.master.feasible and not wasted and lp.prices_settled(year, gap)
         if settled and lp.gap > gap:  # duals at the bare prices give a tighter bound
             costs = lp_state.flat_costs(year.limits, lp.link_prices)
             months = workers.ask(partial(MonthSolver.bound, tolerance=tolerance), costs=costs)

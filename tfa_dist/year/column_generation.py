@@ -10,14 +10,14 @@ from tfa_dist.units import Floats
 from tfa_dist.year import lp_state
 from tfa_dist.year.lp_state import LpState
 from tfa_dist.year.master import Master
-from tfa_dist.year.parameters import COLUMNS
+from tfa_dist.year.parameters import ADMM, COLUMNS
 from tfa_dist.year.workers import Workers
 
 
 def generate_columns(year: Year, workers: Workers, lp: LpState, gap: float) -> Iterator[LpState]:
     """Yield the state after each round, until the bound meets the unboxed master's value."""
     while not lp.converged:
-        if lp.rounds == COLUMNS.patience and not lp.master.feasible:
+        if lp.rounds % ADMM.rounds == COLUMNS.patience and not lp.master.feasible:
             lp = replace(lp, columns=lp_state.phase_one(year, workers, lp.columns))
         prices, held_back = _boxed_prices(year, lp)
 
@@ -28,9 +28,10 @@ def generate_columns(year: Year, workers: Workers, lp: LpState, gap: float) -> I
         bound = sum(month.bound for month in priced) + year.limits.dual_value(prices)
         exact = all(month.exact for month in priced)
 
-        if bound < lp.bound or not lp.priced:  # the box moves to the better prices
+        if bound < lp.centre_bound:  # the box moves to the better prices
             moved = np.zeros(0) if exact else lp_state.aircraft_change(lp.priced, priced)
-            lp = replace(lp, link_prices=prices, priced=priced, bound=bound, aircraft_error=moved)
+            lp = replace(lp, link_prices=prices, priced=priced, aircraft_error=moved)
+            lp = replace(lp, centre_bound=bound, bound=min(lp.bound, bound))
             step = lp.step * 2 if held_back else lp.step
         else:
             step = max(lp.step / 2, COLUMNS.least_step)
@@ -46,7 +47,7 @@ def generate_columns(year: Year, workers: Workers, lp: LpState, gap: float) -> I
 def _boxed_prices(year: Year, lp: LpState) -> tuple[Floats, bool]:
     """The master's prices within the box, and whether the box held them back."""
     centre = lp.link_prices
-    if not lp.priced:
+    if np.isinf(lp.centre_bound):
         return centre, False
     reach = COLUMNS.box * lp.step * max(centre.max(), 0.05 * year.price_scale)
     prices = Master(year, lp.columns).relax(np.maximum(centre - reach, 0), centre + reach)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -22,11 +23,8 @@ from tfa_dist.year.infeasibility import (
 
 def diagnose(year: Year, *, thorough: bool = False) -> None:
     """Raise InfeasibleError if counting proves it. `thorough` also solves each timetable's LP."""
-    findings = by_months(
-        (m, finding)
-        for m in range(len(MONTHS))
-        for finding in (*_out_of_reach(year, m), *_unbalanced(year, m))
-    )
+    checks = product(range(len(MONTHS)), (_out_of_reach, _unbalanced))
+    findings = by_months((m, finding) for m, check in checks for finding in check(year, m))
     if not findings:
         findings += describe_shortages(year, _missing_aircraft(year, thorough))
     findings += _missing_hours(year)

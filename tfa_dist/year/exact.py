@@ -25,7 +25,7 @@ def solve_undecomposed(year: Year) -> tuple[float, PlanPool | None, Floats | Non
     found = solve_whole(program, model.whole, PLANS.tiny_work // max(year.options, 100), 1e-7)
     if found.bound == np.inf:
         cause = "The limits can be kept only by splitting aircraft or crews into fractions."
-        raise infeasible([f"{cause} Add an aircraft or a crew, or {DROP_LEGS}."])
+        raise infeasible([f"{cause} Add an aircraft or a crew, raise a limit, or {DROP_LEGS}."])
     if found.values is None:
         return np.inf, None, None
     ends = np.cumsum([len(part.program.cost) for part in model.parts])

@@ -54,13 +54,9 @@ def year_infeasible(year: Year, hours: float, link_weights: Floats) -> Infeasibl
     if max(families) >= len(year.families):
         return infeasible([f"Over the year, {_limits_broken(year, families)}"])
     names = listing([year.families[family] for family in families])
-    return infeasible(
-        [
-            f"Under the {kinds} limits, the crews of {names} "
-            f"are at least {_at_least(hours)} flight hours short. "
-            f"{more_crews(year, families[0], hours, year.limits.yearly)}"
-        ]
-    )
+    short = f"the crews of {names} are at least {_at_least(hours)} flight hours short"
+    remedy = more_crews(year, families[0], hours, year.limits.yearly)
+    return infeasible([f"Under the {kinds} limits, {short}. {remedy}"])
 
 
 def _limits_broken(year: Year, rows: Iterable[int]) -> str:
@@ -71,10 +67,8 @@ def _limits_broken(year: Year, rows: Iterable[int]) -> str:
 def more_crews(year: Year, family: int, hours: float, per_crew: Floats) -> str:
     """The remedy for missing hours."""
     count = year.limits.units[family] + math.ceil(hours / max(per_crew[family], 1))
-    return (
-        f"Add crews (to begin with, +crew.count.{year.families[family]}={count:.0f}), "
-        f"raise their limits, or {DROP_LEGS}."
-    )
+    override = f"+crew.count.{year.families[family]}={count:.0f}"
+    return f"Add crews (to begin with, {override}), raise their limits, or {DROP_LEGS}."
 
 
 def _describe(year: Year, month: int, shortage: Shortage) -> str:

@@ -27,6 +27,7 @@ class LpState:
     master: MasterSolution
     bound: float = np.inf  # proven
     priced: tuple[PricedMonth, ...] = ()  # the months' answers to `link_prices`
+    centre_bound: float = np.inf  # at `link_prices`, once column generation has been there
     step: float = 1.0  # scales the box, or rho
     rounds: int = 0
     converged: bool = False

@@ -38,6 +38,7 @@ class AdmmParameters:
     residuals: tuple[float, float] = (5e-3, 1e-4)  # the kernel's, in the first round and at last
     tightening: float = 0.65  # a round; months that lag behind their costs make the prices swing
     slack: float = 2e-4  # the limits count as kept to this part of all use
+    waste: float = 5.0  # gaps' worth of priced slack; it costs the estimate far less than that
     patience: int = 10  # rounds beyond the limits, before phase one looks for a proof
     rounds: int = 30  # by then it is creeping along an edge, which column generation does better
 

@@ -79,9 +79,8 @@ class Search:
         # A plan that need not be close still comes with values, which planners act on.
         gap = min(settings.gap, Settings.gap) if settings.integer else settings.gap
         self._lp_settings = LpSettings(settings.method, gap)
-        self._plan_settings = PlanSettings(
-            settings.seed, settings.roundings, settings.polish_rounds, settings.gap
-        )
+        rounds = settings.roundings, settings.polish_rounds
+        self._plan_settings = PlanSettings(settings.seed, *rounds, settings.gap)
 
     def phases(self) -> Iterator[tuple[str, Callable[[], None]]]:
         settings, transfers = self._settings, len(self._year.limits.transfers) > 0
@@ -174,7 +173,7 @@ class Search:
         year, lp = self._latest()
         if not lp.master.feasible:
             raise no_plan("no allocation of hours was found that keeps the limits")
-        certified = certify(year, self._workers, lp)
+        certified = certify(year, self._workers, lp, self._settings.gap)
         self._journal.save(replace(self._state, certified=certified))
 
     def _pair(self) -> None:
