@@ -45,13 +45,11 @@ class Measured:
 def measure(
     arguments: list[str], folder: Path, cores: set[int] | None = None, code: Path = ROOT
 ) -> Measured:
-    command = [sys.executable, "-P", "-m", "tfa_dist", *arguments, f"hydra.run.dir={folder}"]
+    command = [sys.executable, "-m", "tfa_dist", *arguments, f"hydra.run.dir={folder.resolve()}"]
     started, cpu, peak = time.monotonic(), {}, np.zeros(2)
     pin = None if cores is None else lambda: os.sched_setaffinity(0, cores)
-    environment = os.environ | {"PYTHONPATH": str(code)}
-    with subprocess.Popen(
-        command, env=environment, stdout=subprocess.DEVNULL, preexec_fn=pin
-    ) as run:
+    # Python and Ray's workers both look in the working folder first, so that picks the code.
+    with subprocess.Popen(command, cwd=code, stdout=subprocess.DEVNULL, preexec_fn=pin) as run:
         while run.poll() is None:
             held = np.zeros(2)
             with suppress(psutil.Error):
@@ -89,7 +87,7 @@ def report(run: Measured, name: str = "tfa_dist") -> None:
     print(phases.drop("total").round(1).T.to_string())
     print(
         f"{name}: profit {summary['profit']:,.0f}, bound {summary['upper_bound']:,.0f}, "
-        f"gap {summary['gap']:.3%}, {summary['rounds']} rounds, wall {run.wall:.1f} s, "
+        f"gap {summary['gap']:.4%}, {summary['rounds']} rounds, wall {run.wall:.1f} s, "
         f"CPU {run.cpu:.0f} s, memory {run.memory:.2f} GB (RSS {run.resident:.2f} GB)"
     )
     projections = (f"{cpus} CPUs {projected_wall(run, cpus):.0f} s" for cpus in (12, 48))
@@ -109,7 +107,7 @@ def instance_argument(name: str, scratch: Path) -> str:
     if name in AIRLINES:
         return f"instance={name}"
     if not name.isdigit():
-        return f"instance.path={name}"
+        return f"instance.path={Path(name).resolve()}"
     # Beyond the paper's size its fleet is scaled up, and below it the demo's.
     legs = int(name)
     base = AIRLINES["paper" if legs > 2500 else "demo"]
