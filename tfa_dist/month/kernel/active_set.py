@@ -1,6 +1,6 @@
 """Between the whole month and its active part: the options that carry flow, or nearly pay.
 
-Near a solution that is one option in seven. Without the others most nodes have no event, and most
+Near a solution that is one option in ten. Without the others most nodes have no event, and most
 of the rest can be merged, so an iteration costs a fraction and gets further.
 """
 
