@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -13,6 +14,7 @@ from tfa_dist import InputError, check_plan, read_instance, read_plan
 from tfa_dist.api.run import Run
 from tfa_dist.store.checkpoints import read_checkpoint
 from tfa_dist.year.search import Driver
+from tfa_dist.year.values import EqualAllocation
 from tfa_dist.year.workers import SerialWorkers
 
 STORED = Path(__file__).parents[1] / "stored"
@@ -72,6 +74,17 @@ def test_an_unfinished_checkpoint_of_an_earlier_version_resumes(folder, regional
     assert run.state.rounds[: len(checkpoint.state.rounds)] == checkpoint.state.rounds
     assert run.plan().gap <= checkpoint.settings.gap
     assert run.plan().upper_bound >= regional_plan.profit
+
+
+def test_a_gain_that_version_1_estimated_is_given_that_releases_error():
+    folder = STORED / "unfinished" / "version-1-polishing"
+    stored = read_checkpoint(folder)
+    equal = EqualAllocation(0.9995 * stored.state.lp.profit, stored.state.lp.master.use.sum(axis=0))
+    run = Run(
+        read_instance(folder / "instance"), stored.settings, replace(stored.state, equal=equal)
+    )
+    reported = run.plan().summary["equal_allocation"]
+    assert 0 < reported["gain"] < reported["error"]
 
 
 @pytest.mark.parametrize(

@@ -148,7 +148,9 @@ def _comparison(year: Year, state: State) -> dict[str, Any] | None:
         return {"status": "undecided"}
     gain = max(min(state.lp.profit, state.lp.bound) - min(equal.profit, equal.bound), 0.0)
     error = abs(state.lp.bound - state.lp.profit)
-    error += abs(equal.bound - equal.profit) if np.isfinite(equal.bound) else 0
+    # A version 1 checkpoint has no bound here, and its estimates were up to 0.1% off.
+    unproven = 0 if state.lp.exact else 1e-3 * abs(equal.profit)
+    error += abs(equal.bound - equal.profit) if np.isfinite(equal.bound) else unproven
     return {
         "status": "feasible",
         "lp_profit": equal.profit,
