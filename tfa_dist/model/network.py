@@ -23,6 +23,7 @@ class Network:
     head: Ints
     crossings: Ints  # how many times one unit of flow on the arc is counted as an aircraft
     place: Ints  # of each node: its fleet times the number of stations, plus its station
+    node_fleet: Ints
     time: Floats  # of each node, in periods: the mean of its events
 
     @property
@@ -60,7 +61,7 @@ class Network:
 def build_network(month: Month) -> Network:
     fleet, leg = np.nonzero(month.allowed.T)
     if not len(leg):
-        return Network(leg, fleet, leg, leg, leg, leg, np.zeros(0))
+        return Network(leg, fleet, leg, leg, leg, leg, leg, np.zeros(0))
     ready = month.ready[leg, fleet]
     event_fleet = np.tile(fleet, 2)
     place = event_fleet * month.stations + np.r_[month.origin[leg], month.destination[leg]]
@@ -79,6 +80,7 @@ def build_network(month: Month) -> Network:
         head=np.r_[head, following],
         crossings=np.r_[ready // month.period + ready_day - departure_day, following < here],
         place=node_place,
+        node_fleet=node_place // month.stations,
         time=np.bincount(node, minute / month.period - day) / np.bincount(node),
     )
 

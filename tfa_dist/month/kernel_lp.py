@@ -34,7 +34,7 @@ class KernelLp:
 
     def solve(self, costs: ResourceCosts, tolerance: float, most: int) -> Relaxation:
         """Iterate until the residual per leg is within `tolerance`, or `most` times."""
-        self.charge(costs)
+        self._charge(costs)
         residual, done = np.inf, 0
         while residual > tolerance and done < most:
             count = max(KERNEL.epoch, int(KERNEL.growth * done))
@@ -44,7 +44,7 @@ class KernelLp:
             residual, done = self.adapt(), done + count
         return self._relaxation(costs, residual)
 
-    def charge(self, costs: ResourceCosts) -> None:
+    def _charge(self, costs: ResourceCosts) -> None:
         month, work, rows = self.month, self.work, self.resource_rows
         charges, unit = work.charges, month.hour_scale / month.money_scale
         charges.price[rows] = costs.price * unit
@@ -97,7 +97,7 @@ class KernelLp:
         month, network, whole = self.month, self.network, self.work.whole
         prices: Floats = self.work.row_price.value[:-1].astype(float)
         aircraft, resource, cuts = np.split(prices, [month.fleets, self.resource_rows.stop])
-        clock = aircraft[network.place // month.stations] * network.time
+        clock = aircraft[network.node_fleet] * network.time
         duals = Duals(
             leg=self._best - self.work.leg_price.value.astype(float) * month.money_scale,
             node=(whole.potential - clock) * month.money_scale,

@@ -53,8 +53,7 @@ class MonthLp:
 
 def finish_exactly(near: Relaxation, costs: ResourceCosts, reach: float) -> Relaxation | None:
     """A feasible vertex, among the options that `near` uses or finds within `reach` of paying."""
-    favoured = (near.shares > 0) | (near.reduced_costs < reach)
-    month = replace(near.month, allowed=favoured)
+    month = replace(near.month, allowed=(near.shares > 0) | (near.reduced_costs < reach))
     model = formulate(month, build_network(month), costs)
     point = solve_exactly(model.program, method="ipx")
     return exact if point and (exact := _vertex(model, point)).violation < 1e-6 else None

@@ -105,9 +105,8 @@ class Relaxation:
         aircraft, cut = np.maximum(duals.aircraft, 0), np.maximum(duals.cut, 0)
         cut /= np.maximum(np.bincount(month.cuts.family, cut), 1)[month.cuts.family]
         node = network.least_so_far(duals.node)
-        sizes = np.diff(network.place_start)
-        overnight = np.repeat(node[network.place_start[1:] - 1], sizes)
-        node = np.minimum(node, overnight + aircraft[network.place // month.stations])
+        overnight = np.repeat(node[network.place_start[1:] - 1], np.diff(network.place_start))
+        node = np.minimum(node, overnight + aircraft[network.node_fleet])
         return Duals(duals.leg, node, aircraft, self.costs.price + self.limit_prices, cut)
 
     def _gains(self, duals: Duals) -> Floats:

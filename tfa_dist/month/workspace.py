@@ -25,7 +25,7 @@ def build_workspace(month: Month, network: Network, cost: Floats) -> arrays.Work
         head=_indices(network.head[:options]),
         cost=_singles(cost[network.options]),
         use=_singles([durations[:options], *use]),
-        node_start=_indices(np.searchsorted(network.place // month.stations, fleets)),
+        node_start=_indices(np.searchsorted(network.node_fleet, fleets)),
         following=_indices(following),
         wait=_singles(wait),
     )
