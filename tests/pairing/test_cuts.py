@@ -6,6 +6,7 @@ import pytest
 
 from tests.pairing.brute import all_pairings, least_cost, uncovered_price
 from tests.pairing.cases import PERIODS, random_problem, timetable, tuned
+from tfa_dist.data.duty_limits import LAWS
 from tfa_dist.data.rules import Rules
 from tfa_dist.pairing.cuts import benders_cut, cut_at_shares
 from tfa_dist.pairing.parameters import DEFAULT_PARAMETERS, SizedLimit
@@ -56,13 +57,22 @@ def test_a_cut_from_rough_duals_is_valid_and_nearly_tight(seed):
     assert prices @ problem.operate == pytest.approx(least_cost(problem, pairings), rel=0.02)
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_a_cut_at_fractions_is_valid_and_tight_there(seed):
-    problem = random_problem(seed, DAY)
-    shares = np.random.default_rng(seed).uniform(0.02, 1, len(problem.operate))
-    prices, pairings = cut_at_shares(problem, shares), all_pairings(problem, shares > 0)
-    assert all(prices[list(legs)].sum() <= cost + 1e-6 for legs, cost in pairings.items())
-    assert prices @ shares == pytest.approx(least_cost(problem, pairings, shares))
+@pytest.mark.parametrize("seed", range(8))
+def test_cuts_at_fractions_are_tight_there_and_hold_for_the_legs_without_one(seed):
+    problem, rng, cut = random_problem(seed, DAY), np.random.default_rng(seed), None
+    every = np.ones_like(problem.operate)
+    problem = replace(
+        problem,
+        deadhead=every,
+        rules=replace(problem.rules, deadhead_pay_share=(0.5, 1.0)[seed % 2]),
+        duty_limits=((), (LAWS["easa"],))[seed // 2 % 2],
+    )
+    pairings = all_pairings(problem, every)
+    for _ in range(3):
+        shares = rng.uniform(0.02, 1, len(every)) * (rng.random(len(every)) < 0.7)
+        cut = cut_at_shares(problem, shares, cut)
+        assert all(cut.prices[list(legs)].sum() <= cost + 1e-6 for legs, cost in pairings.items())
+        assert cut.prices @ shares == pytest.approx(least_cost(problem, pairings, shares))
 
 
 def test_a_cut_prices_the_legs_that_are_not_flown_now():

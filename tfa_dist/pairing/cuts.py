@@ -2,11 +2,13 @@
 
 import logging
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from tfa_dist.model.pairing import PairingProblem, relief_pay, uncovered_prices
-from tfa_dist.pairing.days import excess_price, flight_pay, full_room
+from tfa_dist.model.pairing import PairingProblem, deadhead_credit, relief_pay, uncovered_prices
+from tfa_dist.pairing.columns import PairingColumns
+from tfa_dist.pairing.days import PairingDuals, excess_price, flight_pay, full_room
 from tfa_dist.pairing.generation import ColumnGeneration
 from tfa_dist.pairing.parameters import DEFAULT_PARAMETERS, PairingParameters
 from tfa_dist.pairing.relaxation import solve_relaxation
@@ -51,21 +53,55 @@ def benders_cut(
     return prices
 
 
+class CutAtShares(NamedTuple):
+    """A cut, and the pairing LP that it came from.
+
+    Attributes:
+        prices: [leg]: money for one period (omega_l).
+        duals: The LP's own, which are not proven.
+        columns: The LP's pairings.
+    """
+
+    prices: Floats
+    duals: PairingDuals
+    columns: PairingColumns
+
+
 def cut_at_shares(
-    problem: PairingProblem, shares: Floats, parameters: PairingParameters = DEFAULT_PARAMETERS
-) -> Floats:
+    problem: PairingProblem,
+    shares: Floats,
+    earlier: CutAtShares | None = None,
+    parameters: PairingParameters = DEFAULT_PARAMETERS,
+) -> CutAtShares:
     """Find a cut as `benders_cut` does, but one that is tight at these fractions of the legs.
 
-    `shares` must be above 0 for every leg that the family could fly. Such a point lies among many
-    plans, so its cut is high for all of them.
+    Such a point lies among many plans, so its cut is high for all of them.
+
+    Args:
+        problem: Its crews must be free to ride every leg. Its `operate` is not read.
+        shares: [leg]: the family's part of it. The fewer are above 0, the smaller is the LP.
+        earlier: A cut for the same problem, whose LP this one goes on from.
+        parameters: All that tunes the search.
     """
     problem = replace(problem, day_limit=None)
-    minutes = uncovered_prices(problem)
+    minutes, duals = uncovered_prices(problem), flight_pay(problem)
+    columns = PairingColumns.empty(problem)
     if shares.any() and len(problem.bases):
         generation = ColumnGeneration(problem, shares, parameters)
-        work = parameters.cuts.work_at_shares.for_legs(int(np.count_nonzero(shares)))
+        if earlier:
+            # A new master lifts the prices that it is given.
+            centre = earlier.duals.legs - parameters.proximal.first_price_lift
+            generation.restart(
+                shares, full_room(problem), earlier.columns, duals._replace(legs=centre)
+            )
+        work = parameters.cuts.work_at_shares.for_legs(shares.sum())
         minutes = solve_relaxation(generation, work).legs
-    return np.where(shares > 0, (minutes + relief_pay(problem)) * problem.cost_per_hour / 60, 0.0)
+        duals, columns = generation.master.prices, generation.master.columns
+    # A pairing that operates a leg without a share could ride it instead, and the proof covers that
+    # pairing. So such a leg is priced at nothing, or below that if riding it pays more.
+    left_out = np.minimum(problem.flight_minutes - deadhead_credit(problem), 0)
+    minutes = np.where(shares > 0, minutes, left_out) + relief_pay(problem)
+    return CutAtShares(minutes * problem.cost_per_hour / 60, duals, columns)
 
 
 def days_cut(

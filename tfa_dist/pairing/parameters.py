@@ -198,7 +198,7 @@ class PolishParameters:
     # A start's pairings are completed if they operate this share of the legs,
     least_kept_share: float = 0.7
     # and there is no dive on all legs if that comes this near the LP.
-    kept_gap: float = 3e-3
+    kept_gap: float = 5e-4
 
     # A neighbourhood grows until it has this many legs, as smaller ones gain less for their work,
     freed_legs: int = 100
@@ -226,8 +226,8 @@ class CutParameters:
     work: SizedLimit = SizedLimit(1_500_000, 6_000)
     # and for those of the other legs that it could fly.
     other_legs_work: int = 600_000
-    # For a cut at fractions of all those legs.
-    work_at_shares: SizedLimit = SizedLimit(1_500_000, 4_000)
+    # For a cut at fractions of legs, by their sum. The next such cut goes on where it stops.
+    work_at_shares: SizedLimit = SizedLimit(500_000, 5_000)
     # The demand for those other legs: enough to price them, too little to move the rest.
     other_legs_demand: float = 1e-4
 

@@ -7,6 +7,9 @@ planned under their stand-in alone, and only each round's best plan is paired.
 import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +26,8 @@ from tfa_dist.year.lp_state import LpState
 from tfa_dist.year.pairings import PairedMonth, PairingCost
 from tfa_dist.year.plans import Planner, PlanSettings
 from tfa_dist.year.pool import PlanPool
+from tfa_dist.year.pricing import flat_costs
+from tfa_dist.year.share_cuts import ShareCuts
 from tfa_dist.year.workers import Call
 
 logger = logging.getLogger(__name__)
@@ -66,6 +71,14 @@ def paired_year(year: Year, months: Sequence[PairedMonth], decisions: Floats) ->
     return PairedYear(plans, decisions, profit, profit, latest, (Cuts(),) * len(months))
 
 
+class _Proposal(NamedTuple):
+    """What a round comes to: the pairings' cost with its new cuts, a proven bound, and any plan."""
+
+    pairings: PairingCost
+    bound: float
+    plan: Sequence[Ints] | None
+
+
 @dataclass(frozen=True)
 class BendersLoop:
     """Plans a year, whose decisions are open, under ever more cuts from its pairings."""
@@ -80,72 +93,92 @@ class BendersLoop:
         """Go on from `state`, and yield it after each round. The chosen plans never get worse.
 
         The loop ends after so many `rounds` in all, within this relative `gap`, or when a round
-        proposes the same plan as the one before.
+        proposes no plan, or the same as the one before.
         """
         pairings = replace(pairings.knowing(state.plans), cuts=state.cuts)
+        if is_tiny(self.year, self.solver.parameters.mip):
+            proposals = self._exact_rounds(pairings, state)
+        else:
+            proposals = self._decomposed_rounds(pairings, state)
         while state.rounds < rounds and relative_gap(state.bound, state.profit) > gap:
-            plan = list(map(Month.shares, self.year.months, state.latest))
-            if is_tiny(self.year, self.solver.parameters.mip):
-                pairings = pairings.improved(plan)
-            else:
-                pairings = self._cut_at_shares(pairings, plan)
-            master = replace(self.year, months=pairings.relaxed(self.year.months))
-            bound, proposal = self._solve_master(master, state)
+            pairings, bound, proposal = next(proposals)
             bound = min(state.bound, bound)
             state = replace(state, cuts=pairings.cuts, bound=bound, rounds=state.rounds + 1)
-            if all(map(np.array_equal, proposal, state.latest)):  # whose cuts are in already
+            if proposal is None or all(map(np.array_equal, proposal, state.latest)):
                 yield state
                 return
             state = self._choose(pairings, replace(state, latest=tuple(proposal)))
             yield state
 
-    def _cut_at_shares(self, pairings: PairingCost, plan: Sequence[Floats]) -> PairingCost:
-        """Add cuts at a point that begins at this `plan`, and follows the master's LP by degrees.
+    def _exact_rounds(self, pairings: PairingCost, state: PairedYear) -> Iterator[_Proposal]:
+        """Cut at the latest plan and solve the master (BMP) as one MIP, again and again."""
+        latest: Sequence[Ints] = state.latest
+        while True:
+            pairings = pairings.improved(list(map(Month.shares, self.year.months, latest)))
+            bound, pool = solve_tiny(self._master(pairings), self.solver.parameters.mip)
+            latest = pool.assignments if pool else latest
+            yield _Proposal(pairings, bound, pool.assignments if pool else None)
 
-        The LP flees from each cut to legs that it prices low. A cut at the LP's own solution would
-        only chase it there, whereas one between the two holds for both.
-        """
-        tuning, workers, point = self.solver.parameters.benders, self.solver.workers, list(plan)
-        for done in range(tuning.cuts_in_a_round):
-            if done:
-                lp = self._price(replace(self.year, months=pairings.relaxed(self.year.months)))
-                logger.info("Under the cuts so far, the bound is %.0f.", lp.bound)
-                shares = workers.run([Call(m, MonthSolver.shares) for m in range(YEAR)])
-                point = [
-                    old + tuning.step * (new - old) for old, new in zip(point, shares, strict=True)
-                ]
-            pairings = pairings.improved_at_shares(point, tuning.least_share)
-        return pairings
+    def _decomposed_rounds(self, pairings: PairingCost, state: PairedYear) -> Iterator[_Proposal]:
+        """Make a few cuts that follow the master's LP and then round that LP, again and again."""
+        tuning, workers = self.solver.parameters.benders, self.solver.workers
+        cuts = ShareCuts(pairings, state.chosen, tuning)
+        rough, fine = tuning.lp_gaps
+        lp = self._price(self._master(pairings), rough)
+        losses = self._losses(lp)
+        for number in count(state.rounds + 1):
+            bound = np.inf
+            for gap in [rough] * (tuning.cuts_in_a_round - 1) + [fine]:
+                pairings = cuts.added_to(pairings, losses)
+                lp = self._price(self._master(pairings), gap, lp)
+                losses = self._losses(lp)
+                bound = min(bound, lp.bound)
+                logger.info("Under the cuts so far, the bound is %.0f.", bound)
+                cuts.follow(workers.run([Call(m, MonthSolver.shares) for m in range(YEAR)]))
+            plan = self._plan(self._master(pairings), lp, state.decisions, number)
+            yield _Proposal(pairings, bound, plan)
+            if plan:
+                cuts.follow_plan(plan)
 
-    def _solve_master(self, master: Year, state: PairedYear) -> tuple[float, Sequence[Ints]]:
-        """Return a proven bound on the master (BMP), and a plan that is good under its cuts.
+    def _master(self, pairings: PairingCost) -> Year:
+        """Return the year in which the crews cost their flight pay and the cuts."""
+        return replace(self.year, months=pairings.relaxed(self.year.months))
 
-        If no plan is found, it is the latest one again.
-        """
+    def _plan(self, master: Year, lp: LpState, decisions: Floats, seed: int) -> list[Ints] | None:
+        """Round and polish the master's `lp`, with these decisions taken. None if that fails."""
         tuning = self.solver.parameters
-        if is_tiny(master, tuning.mip):
-            bound, pool = solve_tiny(master, tuning.mip)
-            return bound, pool.assignments if pool else state.latest
-        lp = undecided = self._price(master)
-        if len(state.decisions):
-            master = master.after(state.decisions)
-            lp = self._price(master)
-        brief = self.settings._replace(polish_rounds=1, seed=self.settings.seed + state.rounds + 1)
+        if len(decisions):
+            master = master.after(decisions)
+            lp = self._price(master, tuning.benders.lp_gaps[1])
+        brief = self.settings._replace(
+            polish_rounds=tuning.benders.polish_rounds, seed=self.settings.seed + seed
+        )
         planner = Planner(master, np.zeros(0), lp, self.solver.workers, brief, tuning.plans)
         try:
             # Even if these months do not fit together, they may fit with those of other rounds.
             *_, polished = planner.polish(planner.round())
         except NoPlanError:
-            return undecided.bound, state.latest
-        return undecided.bound, polished.assignments
+            return None
+        return polished.assignments
 
-    def _price(self, master: Year) -> LpState:
-        """Solve the master's LP roughly, under the stand-ins for its nonlinear costs."""
+    def _price(self, master: Year, gap: float, earlier: LpState | None = None) -> LpState:
+        """Solve the master's LP to this gap, under the stand-ins for its nonlinear costs.
+
+        It starts from the allocation of an `earlier` one, which had fewer cuts.
+        """
         year = master.relaxed()
-        for lp in self.solver.rounds(year, self.solver.open(year)):
-            if lp.gap < self.solver.parameters.benders.lp_gap:
+        start = self.solver.open(year, replace(earlier, columns=()) if earlier else None)
+        for lp in self.solver.rounds(year, start):
+            if lp.gap < gap:
                 break
         return lp
+
+    def _losses(self, lp: LpState) -> list[Floats]:
+        """Return each month's reduced costs at the prices of `lp`, as legs by fleets."""
+        workers = self.solver.workers
+        work = partial(MonthSolver.reduced_costs, tolerance=workers.parameters.lp.guiding_residual)
+        answers = workers.ask(work, costs=flat_costs(self.year.limits, lp.link_prices))
+        return [losses for _, losses in answers]
 
     def _choose(self, pairings: PairingCost, state: PairedYear) -> PairedYear:
         """Pair the latest plan, and choose the best mix of all months that have been paired."""

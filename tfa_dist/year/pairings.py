@@ -16,7 +16,7 @@ from tfa_dist.model.pairing import DayLimit, PairingProblem
 from tfa_dist.model.year import Year
 from tfa_dist.month.solver import MonthPlan
 from tfa_dist.pairing.columns import in_money
-from tfa_dist.pairing.cuts import benders_cut, cut_at_shares
+from tfa_dist.pairing.cuts import benders_cut
 from tfa_dist.pairing.parameters import PairingParameters
 from tfa_dist.pairing.solution import PairingSolution
 from tfa_dist.units import Floats, Ints, Mask
@@ -71,7 +71,7 @@ class PairingCost(NonlinearCost):
         """Replace the empirical crew cost by flight pay and cuts, as the Benders master does."""
         relaxed = []
         for m, month in enumerate(months):
-            pay = np.stack([self._flight_pay(m, family) for family in month.family], axis=1)
+            pay = np.stack([self.flight_pay(m, family) for family in month.family], axis=1)
             profit = month.profit + self.year.pairing_data[m].empirical_cost - pay
             relaxed.append(replace(month, profit=profit, cuts=self.cuts[m]))
         return tuple(relaxed)
@@ -157,49 +157,33 @@ class PairingCost(NonlinearCost):
 
     def improved(self, shares: Sequence[Floats], step: SubgradientStep | None = None) -> Self:
         """Add a Benders cut for each month and family, at the plan that is nearest to `shares`."""
-        year, families = self.year, range(len(self.year.families))
-        tasks = []
+        families, tasks = range(len(self.year.families)), []
         for m, own in enumerate(shares):
             assignment = np.where(own.sum(axis=1) > 0.5, own.argmax(axis=1), UNFLOWN)
             tasks += [Task(m, self.best_case(m, b, assignment)) for b in families]
         flyable = [self.flyable(m, b) for m in range(YEAR) for b in families]
         cut = partial(benders_cut, parameters=self.parameters)
-        leg_prices = make_cuts(self.workers, cut, tasks, flyable)
+        prices = make_cuts(self.workers, cut, tasks, flyable)
+        return self.with_cuts(
+            [
+                [(b, prices[twin * len(families) + b]) for twin in self.twins(m) for b in families]
+                for m in range(YEAR)
+            ]
+        )
 
+    def with_cuts(self, prices: Sequence[Sequence[tuple[int, Floats]]]) -> Self:
+        """Add cuts to each month. Each is a family, and money by leg for one period."""
         cuts = []
-        for m, old in enumerate(self.cuts):
-            new = []
-            for twin in self.twins(m):
-                for b in families:
-                    prices = leg_prices[twin * len(families) + b]
-                    above = prices * year.pairing_data[m].days - self._flight_pay(m, b)
-                    new.append((b, np.where(self.flyable(m, b), above, 0)))
-            cuts.append(_with_cuts(old, new))
+        for m, (old, new) in enumerate(zip(self.cuts, prices, strict=True)):
+            days = self.year.pairing_data[m].days
+            above_flight_pay = [
+                (b, np.where(self.flyable(m, b), own * days - self.flight_pay(m, b), 0))
+                for b, own in new
+            ]
+            cuts.append(_with_cuts(old, above_flight_pay))
         return replace(self, cuts=tuple(cuts))
 
-    def improved_at_shares(self, shares: Sequence[Floats], least_share: float) -> Self:
-        """Add a cut for each family and timetable, at the mean of those months' `shares`.
-
-        A leg that the family could fly counts with no less than `least_share`.
-        """
-        year, tasks, demands, places = self.year, [], [], []
-        for m in year.limits.planned:
-            month, mean = year.months[m], np.mean([shares[twin] for twin in self.twins(m)], axis=0)
-            for b in range(month.families):
-                own = np.maximum(mean[:, month.family == b].sum(axis=1), least_share)
-                demands.append(np.where(self.flyable(m, b), own, 0.0))
-                tasks.append(Task(m, self.best_case(m, b, np.full(month.legs, UNFLOWN))))
-                places.append((m, b))
-        cut = partial(cut_at_shares, parameters=self.parameters)
-        new: list[list[tuple[int, Floats]]] = [[] for _ in range(YEAR)]
-        for (m, b), prices in zip(
-            places, make_cuts(self.workers, cut, tasks, demands), strict=True
-        ):
-            above = prices * year.pairing_data[m].days - self._flight_pay(m, b)
-            new[m].append((b, np.where(self.flyable(m, b), above, 0)))
-        return replace(self, cuts=tuple(map(_with_cuts, self.cuts, new)))
-
-    def _flight_pay(self, month: int, family: int) -> Floats:
+    def flight_pay(self, month: int, family: int) -> Floats:
         """Return the least that each leg adds to the family's pairing cost in the month."""
         data = self.year.pairing_data[month]
         hours = data.crews * least_minutes(self.year, month, family) / 60

@@ -255,18 +255,26 @@ class LockstepParameters:
 class BendersParameters:
     """The Benders loop."""
 
-    # Its rounds, unless the settings give them. Each pairs the entire year again.
-    rounds: int = 3
+    # Unless the settings give its rounds, it pairs up to so many legs in all, within this range of
+    # rounds. Each pairs the entire year again.
+    legs: int = 20_000
+    rounds: tuple[int, int] = (2, 5)
     # A tiny airline's rounds are cheap enough to converge.
     tiny_rounds: int = 50
     # In a year that is not tiny, a round makes so many cuts for each family and timetable.
     cuts_in_a_round: int = 3
-    # Their point moves this part of the way to the LP's solution from one to the next,
-    step: float = 0.5
-    # and gives a family at least this share of each leg that it could fly.
-    least_share: float = 0.02
-    # The LP's gap. The cuts are far coarser than this.
-    lp_gap: float = 5e-5
+    # A family gets none if it has less than this part of all that pairings cost above flight pay.
+    least_excess: float = 0.03
+    # The cuts' point moves this part of the way to the LP's solution from one to the next.
+    step: float = 0.4
+    # It gives a family at least this share of a leg whose reduced cost is below that part of its
+    # flight pay. With more, so many short legs fill the crews' idle time that the cut says little.
+    least_share: float = 0.003
+    reach: float = 0.5
+    # The rounds of polishing for each plan.
+    polish_rounds: int = 2
+    # The LP's gap between two cuts, where it only guides them, and at the end of a round.
+    lp_gaps: tuple[float, float] = (2e-4, 2e-5)
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from tfa_dist.year.benders import BendersLoop, paired_year
 from tfa_dist.year.context import Search
 from tfa_dist.year.exact import is_tiny
@@ -18,13 +20,10 @@ def pair(search: Search) -> None:
 
 def integrate(search: Search) -> None:
     """Let the pairings' cost change the plan, by the Benders loop."""
-    settings, tuning = search.settings, search.tuning
-    usual = (
-        tuning.benders.tiny_rounds if is_tiny(search.year, tuning.mip) else tuning.benders.rounds
-    )
+    settings = search.settings
     loop = BendersLoop(search.posed, search.lp_solver, search.plan_settings)
     assert search.state.paired is not None
-    rounds = settings.benders_rounds or usual
+    rounds = settings.benders_rounds or _usual_rounds(search)
     crews = search.year.after(search.state.paired.decisions).crews_at_work
     for paired in loop.run(
         replace(pairing_cost(search), crews=crews),
@@ -34,6 +33,15 @@ def integrate(search: Search) -> None:
     ):
         state = replace(search.state, paired=paired)
         search.journal.log(state, paired.rounds, paired.profit, paired.bound)
+
+
+def _usual_rounds(search: Search) -> int:
+    """Return the Benders loop's rounds: the fewer, the more legs each has to pair."""
+    tuning = search.tuning.benders
+    if is_tiny(search.year, search.tuning.mip):
+        return tuning.tiny_rounds
+    legs = sum(month.legs for month in search.year.months)
+    return int(np.clip(tuning.legs // legs, *tuning.rounds))
 
 
 def pairing_cost(search: Search) -> PairingCost:
