@@ -219,12 +219,12 @@ def best_with_days(instance, shares, hire):
     return max(profits, default=None)
 
 
-def days_case(seed):
+def days_case(seed, tours, counts):
     instance = what_if(
-        tiny(seed, months=(1, 2), tours=2), yearly_hours=900, aircraft={"Big": 4, "Mid": 4}
+        tiny(seed, months=(1, 2), tours=tours), yearly_hours=900, aircraft={"Big": 4, "Mid": 4}
     )
     shares, hire = (0.75, 0.25) if seed % 2 else (), 400_000
-    crews = instance.crews.assign(crews=[1, 7], work_days=18.0, bases="" if shares else "H")
+    crews = instance.crews.assign(crews=counts, work_days=18.0, bases="" if shares else "H")
     tables = {"crews": crews, "offers": offer("Wide", most_added=3, yearly_cost=hire)}
     if shares:
         bases = ["H", instance.legs.destination[0]] * 2
@@ -236,9 +236,15 @@ def days_case(seed):
     return with_tables(instance, **tables), shares, hire
 
 
-@pytest.mark.parametrize("seed", range(1, 5))
-def test_a_tiny_year_with_days_and_bases_equals_brute_force(seed):
-    instance, shares, hire = days_case(seed)
+@pytest.mark.parametrize(
+    ("seed", "tours", "counts"),
+    [
+        *((seed, 2, [1, 7]) for seed in range(1, 5)),
+        (1, 3, [2, 8]),  # the LP's days call for one hire fewer than any pairings do
+    ],
+)
+def test_a_tiny_year_with_days_and_bases_equals_brute_force(seed, tours, counts):
+    instance, shares, hire = days_case(seed, tours, counts)
     best = best_with_days(instance, shares, hire)
     if best is None:
         with pytest.raises((InfeasibleError, tfa_dist.NoPlanError)):

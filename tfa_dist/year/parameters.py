@@ -283,7 +283,7 @@ class DayParameters:
 
     # The most rounds, each of which plans and pairs the year again. They grow with solve.effort,
     rounds: int = 4
-    tiny_rounds: int = 10
+    tiny_rounds: int = 40
     # and so do those without a gain after which the loop ends.
     patience: int = 3
     # Extra rounds, while no plan fits.

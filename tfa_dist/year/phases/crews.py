@@ -177,14 +177,45 @@ def _cut(
         enough = search.tuning.days.cut_gain * state.gap(search.year) if state.paired else 0.0
         return replace(fit, cutting=gained > max(enough, search.settings.gap)), []
 
-    tried = pairings.solved.keys()
-    if any((m, each.tobytes()) not in tried for m, each in enumerate(best.assignments)):
+    if _is_new(pairings, best):
         return fit, [best]
-    crews = search.year.after(best.decisions).crews_at_work
-    other = _try_to_plan(search, without_misfits(year, pairings, fit.plans, crews), seed=0)
-    profit = state.profit(search.year) if state.paired else None
-    promising = other is not None and (profit is None or other.profit(year) > profit + 1e-6)
-    return replace(fit, cutting=promising), [other] if promising else []
+    others = _plans_that_may_fit(search, pairings, fit, year)
+    return replace(fit, cutting=bool(others)), others
+
+
+def _is_new(pairings: PairingCost, plan: PlanPool) -> bool:
+    """Tell whether some month of a plan has not been paired yet."""
+    months = enumerate(plan.assignments)
+    return any((m, each.tobytes()) not in pairings.solved for m, each in months)
+
+
+def _plans_that_may_fit(
+    search: Search, pairings: PairingCost, fit: DayFit, year: Year
+) -> list[PlanPool | None]:
+    """Plan a tiny `year` without the misfits, and list the new plans that would beat the best.
+
+    What misfits depends on the crews. So the year is first planned without the months that not even
+    the most crews could fly. If that gives nothing new, it is planned with the decisions fixed: at
+    those which it took, and at those of the best plan.
+    """
+    paired, cost = search.state.paired, year.limits.decisions.cost
+    to_beat = (search.state.profit(search.year) or 0.0) + 1e-6 if paired else -np.inf
+    most = year.limits.at_most.at_work[:, : len(year.families)]
+    free = _try_to_plan(search, without_misfits(year, pairings, fit.plans, most), seed=0)
+    if free is None or free.profit(year) <= to_beat:
+        return []
+    if _is_new(pairings, free):
+        return [free]
+
+    found: list[PlanPool | None] = []
+    choices = [free.decisions, paired.decisions] if paired else [free.decisions]
+    for taken in {each.tobytes(): each for each in choices}.values():
+        decided = year.after(taken)
+        fitting = without_misfits(decided, pairings, fit.plans, decided.crews_at_work)
+        plan = _try_to_plan(search, fitting, seed=0)
+        if plan and _is_new(pairings, plan) and plan.profit(decided) - taken @ cost > to_beat:
+            found.append(plan)
+    return found
 
 
 def _pair_and_choose(
