@@ -15,9 +15,10 @@ from ortools.pdlp.python import pdlp
 from scipy import sparse
 
 from tfa_dist.model.blocks import formulate
-from tfa_dist.model.month import Month, ResourceCosts
+from tfa_dist.model.month import Month
 from tfa_dist.model.network import build_network
 from tfa_dist.model.program import Program
+from tfa_dist.model.resource_costs import ResourceCosts
 from tfa_dist.model.undecomposed import undecomposed
 from tfa_dist.model.year import Year
 from tfa_dist.month.kernel_lp import KernelLp

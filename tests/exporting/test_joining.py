@@ -14,7 +14,7 @@ from tests.airlines import solve_here
 from tests.commands import ROOT
 from tests.exporting.reading import aircraft_needed, departures
 from tfa_dist import NoPlanError, export_ssim, instance_from_tables, read_plan
-from tfa_dist.exporting import changeover, flyable
+from tfa_dist.exporting import changeover, flyable, stocks, window
 from tfa_dist.exporting.joining import join_months
 from tfa_dist.exporting.stretch import DatedFleet, DatedFlights
 from tfa_dist.report.run import render_report
@@ -198,7 +198,7 @@ def fewest_positioning(flights, turn, aircraft):
 @pytest.mark.parametrize("by_pricing", [False, True])
 def test_the_fewest_positioning_flights_and_then_changes_equal_brute_force(monkeypatch, by_pricing):
     if by_pricing:
-        monkeypatch.setattr(changeover, "_FULL_MIP_COLUMNS", 0)
+        monkeypatch.setattr(window, "_FULL_MIP_COLUMNS", 0)
     seen = set()
     for flights, fleet in map(random_days, range(40)):
 
@@ -217,7 +217,15 @@ def test_the_fewest_positioning_flights_and_then_changes_equal_brute_force(monke
     assert seen >= {(False, True), (True, False), (True, True)}
 
 
-def test_stretches_join_the_year_of_a_larger_airline(regional_plan, tmp_path):
+@pytest.mark.parametrize("as_large", [False, True])
+def test_stretches_join_the_year_of_a_larger_airline(
+    regional_plan, tmp_path, monkeypatch, as_large
+):
+    if as_large:
+        monkeypatch.setattr(stocks, "_MANY_PLACES", 0)
+        monkeypatch.setattr(changeover, "_MOST_MARGIN_OPTIONS", 0)
+        monkeypatch.setattr(changeover, "LARGE_OPTIONS", 0)
+        monkeypatch.setattr(window, "LARGE_OPTIONS", 0)
     notes, flights, changeovers = export(regional_plan, tmp_path)
     assert "The fleet can fly it" in notes
     fleets = regional_plan.instance.fleets

@@ -8,7 +8,7 @@ import pytest
 from tests.airlines import regional
 from tfa_dist import Settings
 from tfa_dist.model.building import build_year
-from tfa_dist.model.month import ResourceCosts
+from tfa_dist.model.resource_costs import ResourceCosts
 from tfa_dist.month.solver import MonthSolver
 
 

@@ -9,8 +9,9 @@ from tests.airlines import regional, tiny
 from tfa_dist import Settings, what_if
 from tfa_dist.model.blocks import formulate
 from tfa_dist.model.building import build_year
-from tfa_dist.model.month import Cuts, ResourceCosts
+from tfa_dist.model.month import Cuts
 from tfa_dist.model.network import build_network
+from tfa_dist.model.resource_costs import ResourceCosts
 from tfa_dist.month.kernel_lp import KernelLp
 from tfa_dist.solvers import solve_exactly
 

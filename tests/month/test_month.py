@@ -10,8 +10,9 @@ from tests.truth import YearLp, aircraft_needed, month_plans
 from tfa_dist import Settings, what_if
 from tfa_dist.model.blocks import formulate
 from tfa_dist.model.building import build_year
-from tfa_dist.model.month import UNFLOWN, ResourceCosts
+from tfa_dist.model.month import UNFLOWN
 from tfa_dist.model.network import build_network
+from tfa_dist.model.resource_costs import ResourceCosts
 from tfa_dist.month.lp import MonthLp
 from tfa_dist.month.relaxation import Duals
 from tfa_dist.month.shortage import find_shortage

@@ -12,8 +12,8 @@ from tests.rules import EVERY_DAY, Changes, Rules
 from tfa_dist import Settings, what_if
 from tfa_dist.model.blocks import formulate
 from tfa_dist.model.building import build_year
-from tfa_dist.model.month import ResourceCosts
 from tfa_dist.model.network import build_network
+from tfa_dist.model.resource_costs import ResourceCosts
 from tfa_dist.plan import steps
 from tfa_dist.report.findings import conclusions, warnings
 from tfa_dist.report.run import render_report

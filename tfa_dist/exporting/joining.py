@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tfa_dist.exporting.changeover import is_flyable, solve_stretch, solve_window
+from tfa_dist.exporting.changeover import is_flyable, solve_stretch
 from tfa_dist.exporting.cuts import FULL_SHORTAGE_COST, Cut, monthly_cuts, weekly_stocks
 from tfa_dist.exporting.stocks import choose_stocks
 from tfa_dist.exporting.stretch import (
@@ -19,6 +19,7 @@ from tfa_dist.exporting.stretch import (
     Positioning,
     Stretch,
 )
+from tfa_dist.exporting.window import solve_window
 from tfa_dist.units import DAY, Ints
 from tfa_dist.year.workers import Call
 

@@ -19,12 +19,14 @@ from tfa_dist.exporting.stretch import (
     DatedFlights,
     Moves,
 )
+from tfa_dist.model.program import Program
 from tfa_dist.model.program_builder import ProgramBuilder
-from tfa_dist.solvers import SolverError, solve_mip
+from tfa_dist.solvers import SolverError, solve_exactly, solve_mip
 from tfa_dist.units import Ints, Mask
 
 _TOLERANCE = 5.0  # changes of type, of which this program has only an estimate
 _MOST_NODES = 50
+_MANY_PLACES = 1000  # with more, the MIP's own LP solver takes minutes
 
 
 def choose_stocks(
@@ -58,12 +60,26 @@ def choose_stocks(
     _add_needs_of_any_type(program, flights, fleet, cuts, stocks)
 
     built = program.build()
+    if served.size > _MANY_PLACES:
+        built = _near_its_lp(built)
     values = solve_mip(built, np.ones(len(built.cost), bool), _MOST_NODES, _TOLERANCE).values
     if values is None:
         raise SolverError("the places of the spare aircraft")
     counts = values.astype(np.int64)
     expected = [int(counts[columns].sum()) for columns in positioning]
     return [counts[columns] for columns in stocks], expected
+
+
+def _near_its_lp(program: Program) -> Program:
+    """Close the columns that the LP does not use, except those that pay for a shortage.
+
+    The LP is all but integer, so little is left for the MIP.
+    """
+    point = solve_exactly(program, method="ipx")
+    if point is None:
+        return program
+    is_last_resort = program.cost >= POSITIONING_COST
+    return replace(program, upper=np.where(is_last_resort | (point.values > 1e-6), np.inf, 0))
 
 
 def _served(flights: DatedFlights, fleet: DatedFleet) -> Mask:

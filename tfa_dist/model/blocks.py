@@ -12,9 +12,10 @@ import numpy as np
 from tfa_dist.model.calendars import crews_by_month
 from tfa_dist.model.formulation import Formulation
 from tfa_dist.model.limits import Limits
-from tfa_dist.model.month import UNFLOWN, Month, Resource, ResourceCosts
+from tfa_dist.model.month import UNFLOWN, Month, Resource
 from tfa_dist.model.month_timetable import MonthTimetable
 from tfa_dist.model.network import Network
+from tfa_dist.model.resource_costs import ResourceCosts
 from tfa_dist.model.side_constraints import SideConstraint
 from tfa_dist.units import Floats, Ints, Mask
 

@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from tfa_dist.model.arc_rows import build_arc_rows
-from tfa_dist.model.month import UNFLOWN, Month, ResourceCosts
+from tfa_dist.model.month import UNFLOWN, Month
 from tfa_dist.model.network import Network
 from tfa_dist.model.program import Program
+from tfa_dist.model.resource_costs import ResourceCosts
 from tfa_dist.units import Floats, Ints, Mask
 
 

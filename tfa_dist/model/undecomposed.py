@@ -9,9 +9,10 @@ from scipy import sparse
 from tfa_dist.model.blocks import formulate
 from tfa_dist.model.joined import NO_COLUMN, JoinedMonths
 from tfa_dist.model.limits import YEAR, Limits
-from tfa_dist.model.month import UNFLOWN, ResourceCosts
+from tfa_dist.model.month import UNFLOWN
 from tfa_dist.model.month_cost import CostRows
 from tfa_dist.model.network import build_network
+from tfa_dist.model.resource_costs import ResourceCosts
 from tfa_dist.model.year import Year
 from tfa_dist.units import Floats
 

@@ -216,6 +216,18 @@ class Year:
         """Return the year as if it had no nonlinear costs."""
         return replace(self, costs=())
 
+    def timetable_groups(self) -> list[list[int]]:
+        """Group the planned months that have the same legs, times and allowed types."""
+        groups: list[list[int]] = []
+        for m in self.limits.planned:
+            for group in groups:
+                if self.months[m].same_network(self.months[group[0]]):
+                    group.append(m)
+                    break
+            else:
+                groups.append([m])
+        return groups
+
     def relaxed(self) -> Self:
         """Return the year with a linear stand-in for each nonlinear cost. Its bounds hold here."""
         months = self.months

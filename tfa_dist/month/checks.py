@@ -4,7 +4,8 @@ import logging
 
 import numpy as np
 
-from tfa_dist.model.month import UNFLOWN, Month, ResourceCosts
+from tfa_dist.model.month import UNFLOWN, Month
+from tfa_dist.model.resource_costs import ResourceCosts
 from tfa_dist.month.parameters import CheckParameters
 from tfa_dist.routing.arrays import NEVER, Choices, Rotations, rotations_of
 from tfa_dist.routing.runs import connect_all

@@ -9,9 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from tfa_dist.model.month import UNFLOWN, ResourceCosts
+from tfa_dist.model.month import UNFLOWN
 from tfa_dist.model.month_cost import Multipliers
 from tfa_dist.model.network import build_network
+from tfa_dist.model.resource_costs import ResourceCosts
 from tfa_dist.month.lp import MonthLp
 from tfa_dist.month.relaxation import Relaxation
 from tfa_dist.units import Floats, Ints

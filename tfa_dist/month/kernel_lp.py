@@ -7,8 +7,9 @@ from contextlib import contextmanager
 import numpy as np
 
 from tfa_dist.model.arc_rows import build_arc_rows
-from tfa_dist.model.month import UNFLOWN, Month, ResourceCosts
+from tfa_dist.model.month import UNFLOWN, Month
 from tfa_dist.model.network import Network
+from tfa_dist.model.resource_costs import ResourceCosts
 from tfa_dist.month.kernel import active_set, arrays, pdhg
 from tfa_dist.month.parameters import DEFAULT_PARAMETERS, MonthParameters
 from tfa_dist.month.relaxation import Duals, Relaxation
@@ -16,6 +17,8 @@ from tfa_dist.month.workspace import ENDLESS, build_workspace
 from tfa_dist.units import Floats, Ints, Mask
 
 logger = logging.getLogger(__name__)
+
+WarmStart = list[arrays.Singles]
 
 
 class KernelLp:
@@ -130,6 +133,15 @@ class KernelLp:
             if key in their_row:
                 full.row_price[row] = their_full.row_price[their_row[key]]
                 full.row_patience[row] = their_full.row_patience[their_row[key]]
+
+    def warm_start(self) -> WarmStart:
+        """Copy the solution and the steps, but not the sparse rows' prices, which may change."""
+        return [each.copy() for each in (*self._dense_solution(), self.work.control)]
+
+    def go_back_to(self, start: WarmStart) -> None:
+        """Take the `warm_start` of this month, or of another with the same network."""
+        for own, saved in zip((*self._dense_solution(), self.work.control), start, strict=True):
+            own[:] = saved
 
     def recharge(self, charge: Floats) -> None:
         """Give the month another `charge` for its own cost, and keep the solution and the steps."""

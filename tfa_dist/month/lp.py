@@ -11,8 +11,9 @@ import numpy as np
 
 from tfa_dist.model.blocks import formulate
 from tfa_dist.model.formulation import Formulation
-from tfa_dist.model.month import Month, ResourceCosts
+from tfa_dist.model.month import Month
 from tfa_dist.model.network import Network, build_network
+from tfa_dist.model.resource_costs import ResourceCosts
 from tfa_dist.month.kernel_lp import KernelLp
 from tfa_dist.month.parameters import DEFAULT_PARAMETERS, MonthParameters
 from tfa_dist.month.relaxation import Duals, Relaxation
@@ -80,12 +81,12 @@ class MonthLp:
     @contextmanager
     def trial(self) -> Iterator[None]:
         """Undo the solves of the block, so that the latest solution is again the one before it."""
-        vertex_shares = self._vertex_shares
+        before = self._vertex_shares, self._basis
         try:
             with self.kernel.trial():
                 yield
         finally:
-            self._vertex_shares = vertex_shares
+            self._vertex_shares, self._basis = before
 
     def recharge(self, charge: Floats) -> None:
         """Give the month another `charge` for its own cost. That is far quicker than a `copy`."""

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from tfa_dist.model.blocks import formulate
-from tfa_dist.model.month import UNFLOWN, Month, ResourceCosts
+from tfa_dist.model.month import UNFLOWN, Month
 from tfa_dist.model.network import build_network
+from tfa_dist.model.resource_costs import ResourceCosts
 from tfa_dist.month.parameters import RescueParameters, RoundingParameters
 from tfa_dist.month.relaxation import Relaxation
 from tfa_dist.solvers import solve_mip
@@ -57,9 +58,8 @@ def reassign(
     nodes, gap = parameters.mip_nodes, parameters.mip_gap
     start = model.integer_values(plan[free])
     is_legal = part.admits(plan[free], model.costs.limit)
-    found = solve_mip(
-        model.with_hard_limits(), model.integer, nodes, gap, start if is_legal else None, quick=True
-    )
+    legal_start = start if is_legal else None
+    found = solve_mip(model.with_hard_limits(), model.integer, nodes, gap, legal_start, quick=True)
     if found.values is None and may_break:
         found = solve_mip(model.program, model.integer, nodes, gap, start, quick=True)
     logger.debug("A MIP on %d options of %d legs ended.", len(network.leg), part.legs)

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tfa_dist.model.month import UNFLOWN, Month, ResourceCosts
+from tfa_dist.model.month import UNFLOWN, Month
 from tfa_dist.model.month_cost import MonthCost, Valuation
+from tfa_dist.model.resource_costs import ResourceCosts
 from tfa_dist.month.diving import dive, dive_among, follow
 from tfa_dist.month.lp import MonthLp
 from tfa_dist.month.mips import reassign

@@ -9,7 +9,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tfa_dist.model.month import UNFLOWN, Month, ResourceCosts
+from tfa_dist.model.month import UNFLOWN, Month
+from tfa_dist.model.resource_costs import ResourceCosts
 from tfa_dist.month.kernel.arrays import REACH
 from tfa_dist.month.kernel_lp import KernelLp
 from tfa_dist.units import Floats, Ints, Mask

@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from tfa_dist.model.arc_rows import ArcRows
-from tfa_dist.model.month import UNFLOWN, Month, ResourceCosts
+from tfa_dist.model.month import UNFLOWN, Month
 from tfa_dist.model.network import Network
+from tfa_dist.model.resource_costs import ResourceCosts
 from tfa_dist.units import Floats
 
 

@@ -8,7 +8,8 @@ import logging
 
 import numpy as np
 
-from tfa_dist.model.month import UNFLOWN, ResourceCosts
+from tfa_dist.model.month import UNFLOWN
+from tfa_dist.model.resource_costs import ResourceCosts
 from tfa_dist.month.checks import with_checks
 from tfa_dist.month.kernel_lp import KernelLp
 from tfa_dist.month.mips import count_choices, reassign, rescue

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tfa_dist.model.month import Cuts, Month, Penalties, ResourceCosts
+from tfa_dist.model.month import Cuts, Month, Penalties
 from tfa_dist.model.network import build_network
+from tfa_dist.model.resource_costs import ResourceCosts
 from tfa_dist.model.side_constraints import RowName
 from tfa_dist.month.lp import MonthLp
 from tfa_dist.month.parameters import DEFAULT_PARAMETERS, MonthParameters

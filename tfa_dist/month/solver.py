@@ -1,13 +1,16 @@
 """Everything that is asked of one month, with the warm starts that carry over between asks."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from tfa_dist.model.check_stays import with_exit_rows, with_stay_rows
-from tfa_dist.model.month import Cuts, Month, ResourceCosts
+from tfa_dist.model.month import Cuts, Month
 from tfa_dist.model.network import build_network
+from tfa_dist.model.resource_costs import ResourceCosts
+from tfa_dist.month.kernel_lp import WarmStart
 from tfa_dist.month.lp import FEASIBLE, MonthLp, finish_exactly
 from tfa_dist.month.own_cost import OwnCostRounder, Tightener
 from tfa_dist.month.parameters import DEFAULT_PARAMETERS, MonthParameters
@@ -118,12 +121,18 @@ class MonthSolver:
     A `tolerance` is the kernel's residual per leg. A `seed` fixes all random choices.
     """
 
-    def __init__(self, month: Month, parameters: MonthParameters = DEFAULT_PARAMETERS) -> None:
-        """Build the month's network. Nothing is solved yet."""
+    def __init__(
+        self,
+        month: Month,
+        parameters: MonthParameters = DEFAULT_PARAMETERS,
+        others: Iterable["MonthSolver"] = (),
+    ) -> None:
+        """Build the month's network, unless one of the `others` has the same. Nothing is solved."""
         self._month, self._parameters = month, parameters
-        self._lp = MonthLp(month, build_network(month), parameters)
+        alike = (each._lp.network for each in others if month.same_network(each._month))
+        self._lp: MonthLp = MonthLp(month, next(alike, None) or build_network(month), parameters)
         # These two LPs have solutions far from pricing's, so each keeps its own warm start.
-        self._capped_lp: MonthLp | None = None
+        self._capped_start: WarmStart | None = None
         self._least_use_lp: MonthLp | None = None
         self._tightener: Tightener | None = None
 
@@ -136,13 +145,21 @@ class MonthSolver:
         self._month, self._parameters = month, parameters
         self._lp = self._lp.copy(month, parameters)
         self._least_use_lp = None
-        if self._capped_lp:
-            self._capped_lp = self._capped_lp.copy(month, parameters)
         return self
 
     def price(self, costs: ResourceCosts, tolerance: float) -> PricedMonth | Shortage:
         """Solve the pricing problem as an LP, or prove that the month cannot be flown."""
         return self._solve_or_refute(self._lp, costs, tolerance)
+
+    def warm_start(self, costs: ResourceCosts, tolerance: float) -> WarmStart:
+        """Solve the LP on the kernel, and return a start for a month with the same network."""
+        self._lp.kernel.solve(costs, tolerance, self._parameters.lp.pricing_iterations)
+        return self._lp.kernel.warm_start()
+
+    def start_from(self, start: WarmStart) -> None:
+        """Take another month's `warm_start`, unless this one has a solution of its own."""
+        if not self._lp.kernel.work.full.flown.any():
+            self._lp.kernel.go_back_to(start)
 
     def tighten(self, costs: ResourceCosts, reopen: bool) -> TightenedMonth:
         """Price the month for one round, while the multipliers of its own cost improve.
@@ -199,10 +216,15 @@ class MonthSolver:
 
     def solve_capped(self, limit: Floats, tolerance: float) -> PricedMonth | Shortage:
         """Solve the LP as `price` does, but with free resources up to `limit`, by resource row."""
-        if self._capped_lp is None:
-            self._capped_lp = self._lp.copy(self._month)
-        costs = ResourceCosts.flat(np.zeros_like(limit), limit)
-        return self._solve_or_refute(self._capped_lp, costs, tolerance)
+        costs, kernel = ResourceCosts.flat(np.zeros_like(limit), limit), self._lp.kernel
+        with self._lp.trial():
+            if self._capped_start:
+                kernel.go_back_to(self._capped_start)
+            else:
+                kernel.reset_weight()
+            answer = self._solve_or_refute(self._lp, costs, tolerance)
+            self._capped_start = kernel.warm_start()
+        return answer
 
     def shortage(self, limit: Floats) -> Shortage | None:
         """Try to prove that no plan keeps `limit`, by resource row. See `find_shortage`.

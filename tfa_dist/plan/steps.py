@@ -13,9 +13,10 @@ from scipy import sparse
 
 from tfa_dist.model.blocks import formulate
 from tfa_dist.model.formulation import Formulation
-from tfa_dist.model.month import UNFLOWN, Cuts, Month, ResourceCosts
+from tfa_dist.model.month import UNFLOWN, Cuts, Month
 from tfa_dist.model.network import Network, build_network
 from tfa_dist.model.program import Program
+from tfa_dist.model.resource_costs import ResourceCosts
 from tfa_dist.solvers import load, run
 from tfa_dist.units import Floats, Ints, Mask
 

@@ -24,6 +24,7 @@ from tfa_dist.report.markup import (
     long_table,
     note,
     panel,
+    selectors,
     table,
     tag,
 )
@@ -111,21 +112,13 @@ def rotations_section(plan: Results) -> Markup:
         "Type": fleets,
         "Day": [*DAY_NAMES, "The whole week"],
     }
-    selectors = (
-        tag(
-            "label",
-            name,
-            tag("select", (tag("option", each) for each in options), name=name.lower()),
-        )
-        for name, options in choices.items()
-    )
     said = (
         "A rotation is a cycle of legs, and each row is one aircraft. When the day or the week "
         "ends, an aircraft goes on to the next row of its rotation. Select a flight for its times."
     )
     if has_checks(plan):
         said += " Each rotation has the stays at maintenance stations that its type's checks need."
-    controls = tag("p", selectors, tag("output"), class_="controls")
+    controls = selectors(choices)
     gantt = tag("div", class_="gantt")
     return note(said) + tag("div", controls, gantt, data(content), class_="rotations")
 

@@ -66,6 +66,15 @@ def tabs(pages: Mapping[str, str]) -> Markup:
     return tag("div", tag("p", buttons), (tag("div", p) for p in pages.values()), class_="tabs")
 
 
+def selectors(choices: Mapping[str, Iterable[str]]) -> Markup:
+    """Make a row of drop-down lists, by label, with room for what the page's script has to say."""
+    lists = (
+        tag("label", name, tag("select", (tag("option", each) for each in own), name=name.lower()))
+        for name, own in choices.items()
+    )
+    return tag("p", lists, tag("output"), class_="controls")
+
+
 def table(columns: Columns, left: Collection[str] = (), total: bool = False) -> Markup:
     """The first column and those in `left` hold words. With `total`, the last row is one."""
     sides = _sides(columns, left)

@@ -17,6 +17,7 @@ from tfa_dist.report.markup import (
     joined,
     note,
     panel,
+    selectors,
     side_by_side,
     table,
     tag,
@@ -147,20 +148,12 @@ def _trips(plan: Results) -> Markup:
         "Family": families,
         "Base": [],  # the script lists those that the family uses in the month
     }
-    selectors = (
-        tag(
-            "label",
-            name,
-            tag("select", (tag("option", each) for each in options), name=name.lower()),
-        )
-        for name, options in choices.items()
-    )
     said = (
         "Each row is one pairing, which starts anew every day, or every week if it names a "
         "weekday. Pale flights are deadheads. Times are on the run's one clock. Select a flight "
         "for its times."
     )
-    controls = tag("p", selectors, tag("output"), class_="controls")
+    controls = selectors(choices)
     return note(said) + tag(
         "div", controls, tag("div", class_="gantt"), data(content), class_="trips"
     )

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from tfa_dist.model.limits import YEAR
-from tfa_dist.model.month import ResourceCosts
+from tfa_dist.model.resource_costs import ResourceCosts
 from tfa_dist.model.year import Year
 from tfa_dist.month.solver import PricedMonth
 from tfa_dist.units import Floats

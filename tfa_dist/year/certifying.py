@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from tfa_dist.model.limits import YEAR
-from tfa_dist.model.month import ResourceCosts
+from tfa_dist.model.resource_costs import ResourceCosts
 from tfa_dist.model.year import Year
 from tfa_dist.month.solver import MonthSolver
 from tfa_dist.units import Floats, Mask, relative_gap

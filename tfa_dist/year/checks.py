@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from tfa_dist.model.check_stays import fleets_with_stay_rows
-from tfa_dist.model.month import ResourceCosts
+from tfa_dist.model.resource_costs import ResourceCosts
 from tfa_dist.model.year import Year
 from tfa_dist.month.solver import MonthSolver
 from tfa_dist.year.infeasibility import checks_impossible

@@ -12,8 +12,8 @@ from functools import partial
 
 import numpy as np
 
-from tfa_dist.model.month import ResourceCosts
 from tfa_dist.model.nonlinear import SubgradientStep
+from tfa_dist.model.resource_costs import ResourceCosts
 from tfa_dist.model.year import Year
 from tfa_dist.month.solver import MonthSolver, PricedMonth
 from tfa_dist.units import Floats

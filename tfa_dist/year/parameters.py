@@ -17,6 +17,11 @@ class YearLpParameters:
     # is followed by the least gap that the solver's precision allows.
     kernel_gap: tuple[float, float] = (0.05, 2e-6)
     simplex_gap: tuple[float, float] = (2.5e-4, 1e-7)
+    # Beyond so many options, months with one timetable share their first warm start. And that part
+    # grows with the year, up to this factor: rounding loses ever less of a larger profit, while the
+    # last of the LP's gap takes ever longer.
+    large_options: int = 500_000
+    most_loosening: float = 8.0
     # What a month pays above its opening quota: more than an hour is ever likely to earn.
     opening_penalty: float = 4.0
     # The first prices need only be near.
@@ -133,7 +138,7 @@ class ValueParameters:
     # the profit, as the year's own LP is, or this part of the gain, which no decision turns on.
     residuals: tuple[float, ...] = (3e-3, 1e-3, 3e-4, 1e-4)
     gap: float = 2e-5
-    gain_error: float = 0.07
+    gain_error: float = 0.12
 
 
 @dataclass(frozen=True)

@@ -17,8 +17,8 @@ import numpy as np
 
 from tfa_dist.errors import NoPlanError
 from tfa_dist.model.limits import YEAR
-from tfa_dist.model.month import ResourceCosts
 from tfa_dist.model.nonlinear import exact_costs
+from tfa_dist.model.resource_costs import ResourceCosts
 from tfa_dist.model.year import Year
 from tfa_dist.month.solver import MonthPlan, MonthSolver, round_afresh
 from tfa_dist.units import Floats

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from tfa_dist.model.limits import Limits
-from tfa_dist.model.month import ResourceCosts
+from tfa_dist.model.resource_costs import ResourceCosts
 from tfa_dist.model.year import Year
 from tfa_dist.month.shortage import PROOF, Shortage
 from tfa_dist.month.solver import MonthSolver, PricedMonth

@@ -10,7 +10,8 @@ from functools import partial
 import numpy as np
 
 from tfa_dist.model.limits import YEAR
-from tfa_dist.model.month import Cuts, Month, ResourceCosts
+from tfa_dist.model.month import Cuts, Month
+from tfa_dist.model.resource_costs import ResourceCosts
 from tfa_dist.model.year import Year
 from tfa_dist.month.parameters import MonthParameters
 from tfa_dist.month.solver import MonthPlan, MonthSolver
@@ -33,7 +34,7 @@ def steady_plans(
     Returns:
         By month, those of its group's plans that keep its own rules.
     """
-    groups = [group for group in _timetable_groups(year) if len(group) > 1]
+    groups = [group for group in year.timetable_groups() if len(group) > 1]
     within_months = tuple(cost for cost in year.costs if not cost.joins_months)
     charged = replace(year, costs=within_months).months_near({})
     calls = []
@@ -48,19 +49,6 @@ def steady_plans(
             legal = [each for each in assignments if year.months[m].admits(each, costs[m].limit)]
             plans[m] = tuple(MonthPlan.of(year.months[m], each) for each in legal)
     return plans
-
-
-def _timetable_groups(year: Year) -> list[list[int]]:
-    """Group the planned months that have the same legs, times and allowed types."""
-    groups: list[list[int]] = []
-    for m in year.limits.planned:
-        for group in groups:
-            if year.months[m].same_network(year.months[group[0]]):
-                group.append(m)
-                break
-        else:
-            groups.append([m])
-    return groups
 
 
 def _average(

@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from tfa_dist.model.month import ResourceCosts
+from tfa_dist.model.resource_costs import ResourceCosts
 from tfa_dist.model.year import Year
 from tfa_dist.month.solver import MonthSolver, PricedMonth, TightenedMonth
 from tfa_dist.year import pricing

@@ -108,7 +108,7 @@ class SerialWorkers(Workers):
             if index in self._solvers:
                 self._solvers[index] = self._solvers[index].reload(month, self.parameters)
             else:
-                self._solvers[index] = MonthSolver(month, self.parameters)
+                self._solvers[index] = MonthSolver(month, self.parameters, self._solvers.values())
 
     def _execute(self, calls: Sequence[Call[Any]]) -> Iterator[tuple[int, Outcome]]:
         """Run the calls in their order, and yield each one's index and outcome."""
