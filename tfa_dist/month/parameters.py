@@ -132,6 +132,9 @@ class RoundingParameters:
     # The range of the part of the fleets that polishing rounds again. Fewer find little, and all
     # would start over.
     freed_fleets: tuple[float, float] = (0.4, 0.85)
+    # The same after so many passes in a row have gained nothing. The kept fleets are then at fault.
+    freed_if_stuck: tuple[float, float] = (0.7, 1.0)
+    patience: int = 3
     # What two fleets can exchange is left to the trades.
     least_freed_fleets: int = 3
     # The reduced cost at which two fleets still compete for a leg.

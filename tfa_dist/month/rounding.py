@@ -91,12 +91,15 @@ class Rounder:
         old plan and the new. The fleet `first`, if given, is always among those fleets.
         """
         tuning = self._parameters.rounding
-        found = []
+        found, fruitless = [], 0
         for _ in range(passes):
-            freed = round(self._month.fleets * self._rng.uniform(*tuning.freed_fleets))
+            part = tuning.freed_if_stuck if fruitless >= tuning.patience else tuning.freed_fleets
+            freed = round(self._month.fleets * self._rng.uniform(*part))
             fleets = self._draw_rivals(max(freed, tuning.least_freed_fleets), first)
             rival = self._round_fleets(plan, fleets)
-            plan = self._cross(plan, rival)
+            before, plan = plan, self._cross(plan, rival)
+            gained = self._merit(plan) > self._merit(before) + tuning.mip_gap
+            fruitless = 0 if gained else fruitless + 1
             found += [rival, plan]
         return [plan, *found]
 

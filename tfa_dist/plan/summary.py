@@ -112,7 +112,8 @@ def key_for_a_smaller_gap(settings: Settings, year: Year) -> str:
     if year.limits_days or fits_one_mip(year, effort, tuned(settings.tuning).year.mip):
         return f"solve.effort={effort:g}"
     polishing = f"solve.polish_rounds={max(3 * settings.polish_rounds, Settings().polish_rounds)}"
-    if len(year.limits.decisions):  # the LP's fractions of them may hold the gap
+    # The LP's fractions of decisions may hold the gap, and months that are joined round slowly.
+    if len(year.limits.decisions) or any(cost.joins_months for cost in year.costs):
         return f"{polishing} solve.effort={effort:g}"
     return polishing
 

@@ -77,12 +77,13 @@ def settle_multipliers(
     year: Year,
     workers: Workers,
     lp: LpState,
+    effort: float,
     hurried: Callable[[], bool],
     parameters: YearParameters,
 ) -> Lockstep:
-    """Bring multipliers that are roughly right near their optimum, until time is up."""
+    """Bring multipliers that are roughly right near their optimum, the more so with `effort`."""
     lockstep = Lockstep(year, workers, lp, parameters)
-    for _ in range(parameters.lockstep.rounds):
+    for _ in range(int(max(effort, 1) * parameters.lockstep.rounds)):
         if hurried():
             break
         lockstep.advance()
@@ -90,11 +91,16 @@ def settle_multipliers(
 
 
 def pump_together(
-    lockstep: Lockstep, seed: int, hurried: Callable[[], bool], parameters: YearParameters
+    lockstep: Lockstep,
+    seed: int,
+    effort: float,
+    hurried: Callable[[], bool],
+    parameters: YearParameters,
 ) -> list[Floats]:
     """Push all months toward integer solutions, as `month/pump.py` does one month.
 
-    It stops when few legs are still split, or time is up.
+    It stops when few legs are still split, or time is up. An `effort` above 1 makes it slower by
+    that factor, which gives a better plan.
 
     Returns:
         By month, the last bonuses as legs by fleets, in money. Under them, each month's own
@@ -106,13 +112,14 @@ def pump_together(
     first = [tuning.first_bonus * month.money_scale * drawn[: month.legs] for month in months]
     by_leg, bonuses = list(first), [np.zeros(month.profit.shape) for month in months]
     lockstep.advance()
-    for _ in range(tuning.pump_rounds):
+    slowness = max(effort, 1)
+    for _ in range(int(slowness * tuning.pump_rounds)):
         split = [(abs(x - 0.5) < 0.45).any(axis=1) for x in lockstep.shares]
         if np.concatenate(split).mean() <= tuning.most_split or hurried():
             break
         for m, x in enumerate(lockstep.shares):
             growth = np.where(split[m], tuning.bonus_growth, tuning.bonus_decay)
-            by_leg[m] = np.maximum(by_leg[m] * growth, first[m])
+            by_leg[m] = np.maximum(by_leg[m] * growth ** (1 / slowness), first[m])
             unflown = months[m].optional * (1 - x.sum(axis=1)).clip(0)
             appeal = np.sqrt(x.clip(0, 1)) - np.sqrt(unflown)[:, None]
             bonuses[m] = by_leg[m][:, None] * appeal

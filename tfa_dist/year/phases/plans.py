@@ -53,7 +53,7 @@ def _first_pool(search: Search) -> PlanPool:
         return planner.round()
     lockstep = Lockstep(planner.year, search.workers, planner.lp, tuning)
     hurried = partial(search.journal.past, tuning.time.pumping)
-    bonuses = pump_together(lockstep, search.settings.seed, hurried, tuning)
+    bonuses = pump_together(lockstep, search.settings.seed, search.settings.effort, hurried, tuning)
     posed = planner.posed.with_multipliers({c.name: c.multipliers for c in lockstep.year.costs})
     return replace(planner, posed=posed, lp=lockstep.lp).round(bonuses)
 

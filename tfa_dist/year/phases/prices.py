@@ -120,7 +120,9 @@ def relax_nonlinear_costs(search: Search) -> None:
     found = relax_costs(year, workers, lp, hurried, replace(tuning, multipliers=steps))
     if search.in_lockstep:
         rough = year.with_multipliers(found.multipliers)
-        settled = settle_multipliers(rough, workers, found.lp, hurried, tuning)
+        settled = settle_multipliers(
+            rough, workers, found.lp, search.settings.effort, hurried, tuning
+        )
         found = RelaxedCosts({c.name: c.multipliers for c in settled.year.costs}, settled.lp)
     # The bound must hold for any decisions, so it takes the prices of the LP that has them open.
     open_lp = search.state.transition_lp or found.lp
