@@ -176,6 +176,10 @@ class TradeParameters:
     # The range of the tilt in the price of an hour, as powers of 3 times the penalty for straying.
     # The least moves one pair of legs, and the most moves many.
     tilt_powers: tuple[float, float] = (0.5, 3.0)
+    # A month with up to so many options is also solved at far other prices, if the hours that a
+    # family leaves unused would earn that much at their price.
+    coarse_options: int = 1500
+    least_waste: float = 2.0
 
 
 @dataclass(frozen=True)

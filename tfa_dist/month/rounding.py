@@ -132,6 +132,27 @@ class Rounder:
             free = _free_legs(plan, fleets)
             traded = self._reassign(plan, free, fleets & self._promising, tilted)
             found.append(self._mended(traded, price))
+        return found if month.maintenance else found + self._coarse_trades(plan, room)
+
+    def _coarse_trades(self, plan: Ints, room: Floats) -> list[Ints]:
+        """Round a small month again with far more or fewer hours for a family that wastes some.
+
+        In a small airline, one long round trip can take more hours than the year leaves unused.
+        Only a mix of such trips, added in some months and dropped in others, then fills the limit.
+        """
+        month, costs, tuning = self._month, self._costs, self._parameters.trades
+        families = slice(month.families)
+        wasted = costs.price[families] * room[families].clip(0, costs.target[families])
+        is_small = count_choices(month, month.allowed) <= tuning.coarse_options
+        if wasted.max() < tuning.least_waste * month.money_scale or not is_small:
+            return []
+        family, everything = wasted.argmax(), np.ones(month.legs, dtype=bool)
+        found = []
+        for direction in (-1, 1):
+            price = costs.price.copy()
+            price[family] *= 1 + direction * self._rng.uniform(0, 1)
+            tilted = ResourceCosts.flat(price, costs.limit)
+            found.append(self._reassign(plan, everything, month.allowed, tilted))
         return found
 
     def _checked(self, plan: Ints) -> Ints:
