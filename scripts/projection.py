@@ -2,10 +2,12 @@
 """Project a sweep's time on more CPUs than this machine has, by replaying its recorded calls.
 
     .venv/bin/python scripts/projection.py [--instance paper] [--points 40] [--recorded 40]
+    .venv/bin/python scripts/projection.py --points 1 --pairing final
 
-The sweep is of the crews' yearly hours, from 960 to 1,040. It is recorded in one process, where
-nothing competes with the work that is timed. With fewer points recorded than asked for, their
-records are replayed in turn. The network and the competition for memory are left out.
+The sweep is of the crews' yearly hours, from 960 to 1,040, or else one run at 1,000. It is
+recorded in one process, where nothing competes with the work that is timed. With fewer points
+recorded than asked for, their records are replayed in turn. The network and the competition for
+memory are left out.
 """
 
 import argparse
@@ -23,7 +25,9 @@ import numpy as np
 from tfa_dist import Settings, generate, what_if
 from tfa_dist.api.folder import RunFolder
 from tfa_dist.api.run import Run
+from tfa_dist.api.sweeping import Sweep, SweepPoint
 from tfa_dist.cluster.runners import CPUS_PER_LANE
+from tfa_dist.model.limits import YEAR
 from tfa_dist.year.search import Driver
 from tfa_dist.year.workers import SerialWorkers
 
@@ -42,7 +46,7 @@ class Point:
         preparing: In the user's process, before the search.
         batches: The months' calls, batch by batch.
         master: In the driver, between the batches.
-        saving: In the user's process, for the checkpoints and to store the files.
+        saving: In the user's process, for the checkpoints, the files and the sweep's own page.
         finishing: For the check and the report.
     """
 
@@ -53,24 +57,26 @@ class Point:
     finishing: float
 
 
-def record(name: str, points: int) -> list[Point]:
+def record(name: str, points: int, pairing: str) -> list[Point]:
     """Solve so many points, each from the one before, and time their parts."""
     airline, driver, records = generate(name), Driver(SerialWorkers()), []
-    clock = time.thread_time
-    for hours in np.linspace(960, 1040, points).tolist():
+    clock, done = time.thread_time, []
+    for hours in np.linspace(960, 1040, points).tolist() if points > 1 else [1000]:
         with tempfile.TemporaryDirectory() as path:
             began, states = clock(), []
             folder, instance = RunFolder(Path(path)), what_if(airline, yearly_hours=hours)
-            run = Run(instance, Settings())
+            run = Run(instance, Settings(pairing=pairing))
             with folder.opened(instance, run.settings, run.state):
                 prepared = clock()
                 run.search(driver, states.append)
                 searched = clock()
-                _, files = run.found().plan_and_files("csv")
+                plan, files = run.found().plan_and_files("csv")
                 finished = clock()
                 for state in (each for each in states if isinstance(each, type(run.state))):
                     folder.save(instance, run.settings, state)
                 folder.write_results(files)
+                done.append(SweepPoint({"hours": hours}, lambda: airline, run.settings, None, plan))
+                Sweep(done, Path(path)).write()
             saving = clock() - finished
         batches: dict[int, list[float]] = {}
         for call in run.state.work:
@@ -136,7 +142,9 @@ def projected_seconds(points: list[Point], cpus: int) -> float:
     def lane(numbers: list[int]) -> Iterator[Step]:
         """Yield the steps of the searches of one lane."""
         yield USER, [START_OF_RAY / lanes + points[numbers[0]].preparing]
-        yield CPU, [START_OF_WORKER] * (13 if lanes == 1 else 13 + CPUS_PER_LANE)
+        most_tasks = min(cpus, max(len(batch) for batch in points[0].batches))
+        for_tasks = most_tasks if most_tasks > YEAR else CPUS_PER_LANE * (lanes > 1)
+        yield CPU, [START_OF_WORKER] * (YEAR + 1 + for_tasks)
         for number in numbers:
             point = points[number]
             if number + 1 in numbers:
@@ -157,8 +165,9 @@ def main() -> None:
     parser.add_argument("--instance", default="paper", help="a synthetic airline")
     parser.add_argument("--points", type=int, default=40)
     parser.add_argument("--recorded", type=int, default=40)
+    parser.add_argument("--pairing", default="off")
     options = parser.parse_args()
-    records = record(options.instance, options.recorded)
+    records = record(options.instance, min(options.recorded, options.points), options.pairing)
     for name in ("preparing", "master", "saving", "finishing"):
         print(f"{name}: {np.mean([getattr(each, name) for each in records]):.2f} s for a point")
     print(f"calls: {np.mean([sum(map(sum, each.batches)) for each in records]):.2f} s for a point")

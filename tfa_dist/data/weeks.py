@@ -12,8 +12,8 @@ from tfa_dist.units import DAYS_IN_MONTH
 
 def served_days(legs: Any, demand: Any) -> list[tuple[int, ...]]:
     """For each row of demand, those of its leg's days that it serves. Both are read by column."""
-    flown = dict(zip(legs["leg"], legs["days"], strict=True))
-    rows = list(zip(*(list(demand[name]) for name in ("leg", "month", "days")), strict=True))
+    flown = dict(zip(_cells(legs["leg"]), legs["days"], strict=True))
+    rows = list(zip(*(_cells(demand[name]) for name in ("leg", "month", "days")), strict=True))
     named: dict[tuple[str, int], set[int]] = defaultdict(set)
     for leg, month, days in rows:
         if days:
@@ -24,6 +24,11 @@ def served_days(legs: Any, demand: Any) -> list[tuple[int, ...]]:
         else tuple(flown[leg])  # the usual case, and much the quicker
         for leg, month, days in rows
     ]
+
+
+def _cells(column: Any) -> list[Any]:
+    """List a column's cells. Iterating over a pandas column of text takes ten times as long."""
+    return column.tolist() if isinstance(column, pd.Series) else list(column)
 
 
 def demand_of_all_legs(instance: Instance) -> pd.DataFrame:

@@ -103,6 +103,8 @@ def _map_text(frame: pd.DataFrame, change: Callable[[str], str]) -> pd.DataFrame
 
     result = frame.rename(columns=changed)
     for position, (_, values) in enumerate(frame.items()):
+        if values.dtype == "str" and all(once(each) == each for each in values.dropna().unique()):
+            continue  # the usual case, in which a look at the distinct names is far quicker
         if values.dtype.kind in "OU":
             cells = [changed(value) for value in values.tolist()]
             dtype = "str" if values.dtype == "str" else object

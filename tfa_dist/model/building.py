@@ -1,6 +1,6 @@
 """From an instance's tables to the solver's arrays."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -340,6 +340,6 @@ def _default_bases(months: Sequence[Month], family: int) -> Ints:
     return default_bases(origin, destination, flyable)
 
 
-def _codes(known: Iterable[str], names: Iterable[str]) -> Ints:
+def _codes(known: Sequence[str] | pd.Series, names: Sequence[str] | pd.Series) -> Ints:
     """Return each name's position among the `known` ones."""
-    return pd.Index(list(known)).get_indexer(list(names)).astype(np.int64)
+    return pd.Index(known).get_indexer(pd.Index(names)).astype(np.int64)

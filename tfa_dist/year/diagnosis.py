@@ -163,7 +163,7 @@ def _least_hours(year: Year) -> tuple[Mask, Floats]:
     families = np.arange(len(year.families))
     able = [month.allowed @ (month.family[:, None] == families) for month in year.months]
     alone, everyone = np.eye(len(families), dtype=bool), np.ones(len(families), dtype=bool)
-    distinct = np.unique(np.vstack([*able, alone, everyone]), axis=0)
+    distinct = np.array(sorted({*map(tuple, np.vstack([*able, alone, everyone]).tolist())}))
     groups = sorted(distinct[distinct.any(axis=1)], key=lambda group: -group.sum())
     hours = [
         [_hours_of(m, a, group) for m, a in zip(year.months, able, strict=True)] for group in groups
