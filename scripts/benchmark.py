@@ -104,7 +104,7 @@ def projected_wall(run: Measured, cpus: int) -> float:
             heapq.heapreplace(ends, ends[0] + each)
         return max(ends)
 
-    batches = run.plan.work.groupby("batch").seconds
+    batches = run.plan.work.groupby("batch").cpu_seconds
     here = len(os.sched_getaffinity(0))
     return run.wall - batches.apply(makespan, here).sum() + batches.apply(makespan, cpus).sum()
 
@@ -175,7 +175,8 @@ def main() -> None:
 
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
-        arguments = [instance_argument(options.instance, scratch), *overrides]
+        overrides.sort(key=lambda each: each != "-m")
+        arguments = [*overrides, instance_argument(options.instance, scratch)]
         run = measure(arguments, options.keep or scratch / "run")
         report(run)
         year = build_year(run.plan.instance, Settings())

@@ -1,5 +1,6 @@
 """One actor for each month, and their replacement when they are lost."""
 
+import os
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -127,8 +128,11 @@ class RayWorkers(Workers):
 
     def _most_at_once(self, call: Call[Any], batch: int) -> int:
         """Say how many calls of a `batch` of so many may be under way, if `call` is to be one."""
-        if self._allowance.cpus:
-            return self._allowance.cpus
+        cpus, _, shared = self._allowance
+        if cpus:
+            # On a whole machine of its own, no CPU should idle while a short call is on its way.
+            is_alone = not shared and not call.anywhere and cpus == os.cpu_count()
+            return 2 * cpus if is_alone else cpus
         # Tasks that could run anywhere, but wait for a CPU, would make the autoscaler add nodes.
         return max(cluster_cpus(), 1) if call.anywhere else batch
 

@@ -19,6 +19,13 @@ from tfa_dist.errors import ClusterError
 from tfa_dist.storage import user_cache
 
 _SWITCHES = SWITCHES | {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}  # loopback only, on Linux too
+# A search makes thousands of short calls. Their arrays travel faster within the message than through
+# the object store, and without a dashboard nobody reads the records and metrics of each call.
+_LEAN_CALLS = {
+    "RAY_max_direct_call_object_size": "1000000",
+    "RAY_task_events_report_interval_ms": "0",
+    "RAY_enable_metrics_collection": "0",
+}
 _LONGEST_TEMP = 20  # characters: Ray's socket paths start with it, and must fit in 103 bytes
 # The methods of Ray's `Node` that start its autoscaler, its web server and its relay of logs.
 _UNNEEDED = "start_monitor", "start_api_server", "start_log_monitor"
@@ -89,7 +96,7 @@ def _running(cpus: int | None) -> Iterator[None]:
         }
         strangers = set(psutil.Process().children(recursive=True))
         try:
-            with environment(inherited), _bare_and_on_loopback():
+            with environment(inherited | _LEAN_CALLS), _bare_and_on_loopback():
                 init_quietly(
                     address="local",
                     num_cpus=cpus or _own_cpus(),
