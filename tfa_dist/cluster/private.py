@@ -19,7 +19,7 @@ from tfa_dist.errors import ClusterError
 from tfa_dist.storage import user_cache
 
 _SWITCHES = SWITCHES | {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}  # loopback only, on Linux too
-# A search makes thousands of short calls. Their arrays travel faster within the message than through
+# A search makes thousands of short calls. Their arrays travel faster within the message than by
 # the object store, and without a dashboard nobody reads the records and metrics of each call.
 _LEAN_CALLS = {
     "RAY_max_direct_call_object_size": "1000000",
