@@ -165,7 +165,7 @@ class Settings:
     effort: float = setting(
         "solve.effort",
         1.0,
-        "Multiplies the work that branch and bound may do where polishing misses the gap.",
+        "Multiplies the work of branch and bound, of fitting days, and of rounding switches.",
         least=0,
     )
     roundings: int = setting(

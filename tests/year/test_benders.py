@@ -16,6 +16,7 @@ from tfa_dist import InputError, InputWarning, Rules, instance_from_tables, what
 from tfa_dist.model.pairing import PairingProblem
 from tfa_dist.plan.historical_costs import with_historical_costs
 from tfa_dist.units import DAY, WEEK
+from tfa_dist.year.tuning import DEFAULTS
 
 RULES = Rules(max_duties=3, max_away_hours=72)
 
@@ -195,6 +196,18 @@ def test_benders_through_the_decomposition_never_loses():
     found = plan.summary["pairing"]
     assert found["fleet_first_profit"] < found["profit"] <= found["upper_bound"] < plan.upper_bound
     assert found["uncovered_legs"] == 0
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_cuts_at_the_lps_shares_bound_the_integrated_optimum(seed, tune):
+    tune(DEFAULTS.year.mip, tiny_options=0)
+    instance = what_if(tiny(seed, months=(1, 2)), yearly_hours=200, aircraft={"Big": 3, "Mid": 3})
+    instance = replace(instance, crews=instance.crews.assign(cost_per_hour=[2500.0, 1500.0]))
+    plan = solve_here(instance, pairing="benders", pairing_rules=RULES, benders_rounds=2)
+    found, optimum = plan.summary["pairing"], integrated_optimum(instance, whole=True)
+    slack = 1e-6 * abs(optimum)
+    assert found["profit"] - slack <= optimum <= found["upper_bound"] + slack
+    assert found["upper_bound"] < plan.upper_bound
 
 
 def weekly_shuttle(out, back, **crews):

@@ -7,6 +7,7 @@ from tests.truth import YearLp
 from tfa_dist import InfeasibleError, Settings, what_if
 from tfa_dist.api.run import Run
 from tfa_dist.year.search import Driver
+from tfa_dist.year.tuning import DEFAULTS
 from tfa_dist.year.workers import SerialWorkers
 
 CASES = {
@@ -54,6 +55,16 @@ def test_with_the_kernel_every_bound_holds_and_the_last_is_tight(case, method):
     assert not plan.summary["profit_is_estimate"]
     assert plan.profit <= expected * (1 + 1e-9)
     assert plan.gap < 5e-4
+
+
+@pytest.mark.usefixtures("large_months")
+def test_a_very_large_year_shares_its_first_warm_start_and_keeps_a_true_bound(tune):
+    tune(DEFAULTS.year.lp, large_options=100)
+    plan, expected = solve_here(regional(), integer=False), YearLp(regional()).value()
+    calls_by_batch = plan.work[plan.work.phase == "pricing"].groupby("batch").size()
+    assert calls_by_batch.tolist()[:3] == [2, 10, 12]  # one month of each of the two timetables
+    assert (plan.iterations.bound >= expected * (1 - 1e-9)).all()
+    assert plan.profit == pytest.approx(expected, rel=4e-4)
 
 
 @pytest.mark.usefixtures("large_months")

@@ -18,16 +18,17 @@ def test_branch_and_cut_from_the_rounded_plan_reaches_the_optimum(seed, tune):
     assert "branching" in set(plan.iterations.phase)
 
 
-@pytest.mark.parametrize("seed", [0, 2])
+@pytest.mark.parametrize(("seed", "effort"), [(0, 1), (2, 1.5)])
 @pytest.mark.usefixtures("large_months")
-def test_months_in_lockstep_keep_a_true_bound_and_come_near_the_optimum(seed, tune):
+def test_months_in_lockstep_keep_a_true_bound_and_come_near_the_optimum(seed, effort, tune):
     tune(DEFAULTS.year.mip, tiny_options=0)
     instance = tiny(seed, months=(1, 2, 3))
     plan, expected = (
-        solve_here(instance, switch_cost=30_000),
+        solve_here(instance, switch_cost=30_000, effort=effort),
         best_profit(instance, switch_cost=30_000),
     )
-    assert plan.work[plan.work.phase == "relaxing"].batch.nunique() > DEFAULTS.year.lockstep.rounds
+    batches = plan.work[plan.work.phase == "relaxing"].batch.nunique()
+    assert batches > effort * DEFAULTS.year.lockstep.rounds
     assert plan.profit <= expected * (1 + 1e-9) <= plan.upper_bound * (1 + 2e-9)
     assert plan.profit == pytest.approx(expected, rel=3e-3)
 
