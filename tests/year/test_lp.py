@@ -125,6 +125,9 @@ def test_values_lie_between_the_one_sided_differences(solver, tolerance, request
             gained = (lp.value(**{kind: {name: step}}) - middle) / step
             lost = (middle - lp.value(**{kind: {name: -step}})) / step
             assert gained - slack <= value <= lost + slack, name
+            if (kind, solver) == ("aircraft", "kernel"):  # an estimate of what one more adds
+                error = plan.fleet_value.set_index("fleet").error[name]
+                assert abs(value - gained) <= error + slack / 4, name
 
 
 @pytest.mark.usefixtures("large_months")

@@ -129,6 +129,12 @@ class ValueParameters:
     # An estimate's error is this many times its last move, plus this part of the largest value.
     caution: float = 2.0
     noise: float = 1e-3
+    # A crew's has this part of it on top, since the prices of hours settle no further.
+    unsettled: float = 6e-3
+    # Up to so many options, kinks at whole aircraft can be large. They are found by solving the LP
+    # again, with this part of an aircraft more in each fleet.
+    kink_options: int = 100_000
+    trace: float = 0.03
     # Under a limit on days, which are estimates, a crew's value may be off by this part of it.
     day_error: float = 0.3
     # The part of a crew or an aircraft that is added to move the LP off a kink. The kernel would

@@ -5,7 +5,7 @@ LP has a kink, its duals lie anywhere from that rate up to what one fewer would 
 leaves no solution, as with none at all, they can be as high as the solvers' penalties.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -129,6 +129,7 @@ def shadow_prices(year: Year, lp: LpState, tuning: ValueParameters) -> ShadowPri
         # Before the master is feasible, its prices are penalties, and so is their distance.
         moved = np.minimum(lp.price_error[families], max(dearest_hour, year.price_scale))
         crew_error += tuning.caution * moved * limits.yearly[families]
+        crew_error += tuning.unsettled * crew.max()
     if len(lp.aircraft_error):
         aircraft_error += tuning.caution * np.minimum(lp.aircraft_error, aircraft.max())
     hour = worth(growth_per_hour(limits), duals.links, duals.monthly)
@@ -147,7 +148,9 @@ def estimate_values(year: Year, lp: LpState, solver: LpSolver) -> ShadowPrices:
     # The simplex method ends at a vertex of the duals, which is often the one with a penalty.
     simplex = any(m.legs and takes_simplex(m, solver.workers.parameters) for m in year.months)
     if not simplex and not any(mask.any() for mask in _meaningless(year, lp)):
-        return found
+        if year.options > tuning.kink_options or year.has_own_costs:
+            return found
+        return _with_kinks(found, year, lp, solver)
 
     slivers = np.where(np.arange(year.limits.rows) < len(year.families), tuning.sliver, 0.0)
     more_crews = year.under(year.limits.with_more_units(slivers))
@@ -167,3 +170,19 @@ def estimate_values(year: Year, lp: LpState, solver: LpSolver) -> ShadowPrices:
         fleets.aircraft_error + tuning.sliver * fleets.aircraft + noise / max(all_aircraft, 1)
     )
     return ShadowPrices(crews.hour, crews.crew, fleets.aircraft, crew_error, aircraft_error)
+
+
+def _with_kinks(found: ShadowPrices, year: Year, lp: LpState, solver: LpSolver) -> ShadowPrices:
+    """Add to each aircraft's error twice what its value changes with a trace more of every fleet.
+
+    The LP's profit has kinks at whole aircraft, where a dual can lie anywhere between the values of
+    one more and of one fewer.
+    """
+    tuning = solver.parameters.values
+    more = year.with_aircraft(np.add(m.aircraft, tuning.trace) for m in year.months)
+    try:
+        beyond = shadow_prices(more, solver.solve(more, lp), tuning)
+    except InfeasibleError:  # `lp` was only nearly feasible
+        return found
+    moved = np.abs(found.aircraft - beyond.aircraft)
+    return replace(found, aircraft_error=found.aircraft_error + tuning.caution * moved)
